@@ -14,7 +14,7 @@ import moocore
 import numpy as np
 import pytest
 
-from eojax import Assignment, Objective, Problem, Result
+from eojax import Assignment, Binary, Objective, Problem, Result, define
 from eojax.files.result_json import result_bytes
 from eojax.problems import GAP, MQAP, Knapsack, Rule, Space
 from eojax.problems.space.rules import KINDS
@@ -70,6 +70,18 @@ TINY = {
     "mqap": lambda seed=0: MQAP(*mqap_arrays(seed)),
     "space": tiny_space,
 }
+# One solution, or a population that seldom mutates, settles in one basin even of a tiny problem.
+SPREAD = {"eo": {"population": 32}, "paes": {"population": 32}, "ga": {"mutation": 0.5, "mutation_per": "component"}}
+TWO = {"cost": "min", "gain": "max"}
+
+
+def two_sums(solution):
+    places = np.arange(1, 13)
+    return solution @ places, solution @ (places * 7 % 11)
+
+
+def black_box(function=two_sums):
+    return define(function, Binary(12), TWO, black_box=True)
 
 
 def every_solution(problem):

@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from support import ROOT, TINY, exact_front, found_front, plain_front, tiers
+from support import ROOT, SPREAD, TINY, exact_front, found_front, plain_front, tiers
 
 import eojax
 from eojax.algorithms import ALGORITHMS, DEFAULT
@@ -13,8 +13,6 @@ from eojax.files.family import families
 from eojax.runtime.checkpoint import FORMAT, read_checkpoint
 
 LAYOUTS = ROOT / "tests" / "samples" / f"checkpoint-layouts-{FORMAT}.json"
-# One solution, or a population that seldom mutates, settles in one basin even of a tiny problem.
-SPREAD = {"eo": {"population": 32}, "paes": {"population": 32}, "ga": {"mutation": 0.5, "mutation_per": "component"}}
 
 
 def layout(checkpoint):

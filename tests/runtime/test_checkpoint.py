@@ -7,7 +7,7 @@ import time
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from support import ROOT, finished, found_front, outcome, python_process, tiny_gap, wait_until
+from support import ROOT, TWO, black_box, finished, found_front, outcome, python_process, tiny_gap, two_sums, wait_until
 
 import eojax
 from eojax import InputError
@@ -16,21 +16,11 @@ from eojax.runtime.checkpoint import FORMAT, read_checkpoint, write_checkpoint
 from eojax.runtime.packing import pack, unpack
 
 DEMO = eojax.load("gap-demo")
-TWO = {"cost": "min", "gain": "max"}
 
 
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "run"
-
-
-def two_sums(solution):
-    places = np.arange(1, 13)
-    return solution @ places, solution @ (places * 7 % 11)
-
-
-def black_box(function=two_sums):
-    return eojax.define(function, eojax.Binary(12), TWO, black_box=True)
 
 
 @pytest.mark.parametrize("limits", [(3, 6, 9), (0, 512, 700, 1024, 1700)])

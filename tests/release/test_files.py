@@ -1,0 +1,71 @@
+"""The results, checkpoints and studies that a release wrote open whole."""
+
+import json
+import tarfile
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from release import runs
+from release.interface import SAMPLES
+from support import outcome
+
+import eojax
+
+ARCHIVES = sorted(SAMPLES.glob("release-*/files.tar.xz"))
+KEPT_BY_A_RESUMED_RUN = ("front", "least_violating", "iterations", "evaluations", "neighbours", "non_finite", "history")
+
+
+def saved_runs():
+    for path in ARCHIVES:
+        with tarfile.open(path) as archive:
+            names = [name.removesuffix(".checkpoint") for name in archive.getnames() if name.endswith(".checkpoint")]
+        yield from ((path.parent.name, name) for name in names)
+
+
+@pytest.fixture
+def files(release, tmp_path):
+    with tarfile.open(SAMPLES / release / "files.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+@pytest.mark.parametrize(("release", "name"), [*saved_runs()])
+def test_a_result_opens_whole(files, name):
+    result = eojax.Result.load(files / f"{name}.json")
+    result.save(files / "again.json")
+    before, after = (json.loads((files / f"{stem}.json").read_text()) for stem in (name, "again"))
+    assert all(after[field] == before[field] for field in before.keys() - {"format"})
+    assert result.instance["name"] in str(result) and str(result.pick(index=0))
+
+
+def assert_resumes_whole(files, name):
+    problem, algorithm, iterations = runs.RUNS[name]()
+    saved, path = eojax.Result.load(files / f"{name}.json"), files / f"{name}.checkpoint"
+    opened = eojax.solve(problem, algorithm, iterations=iterations, checkpoint=path)
+    for field in KEPT_BY_A_RESUMED_RUN:
+        assert outcome(opened)[field] == outcome(saved)[field], field
+    assert opened.seconds == saved.seconds and opened.history == saved.history
+
+    later = eojax.solve(problem, algorithm, iterations=2 * iterations, checkpoint=path)
+    assert later.iterations == 2 * iterations and later.evaluations > saved.evaluations
+    assert later.history[: len(saved.history) - 1] == saved.history[:-1]
+    assert not saved.status.feasible or eojax.coverage(later.objectives, saved.objectives, saved.senses) == 1
+    return later
+
+
+@pytest.mark.parametrize(("release", "name"), [*saved_runs()])
+def test_a_checkpoint_resumes_with_its_front_counters_and_history(files, name):
+    assert_resumes_whole(files, name)
+
+
+@pytest.mark.parametrize("release", [path.parent.name for path in ARCHIVES])
+def test_a_study_opens_whole_and_none_of_its_runs_is_done_again(files):
+    class Idle(ThreadPoolExecutor):
+        def submit(self, *job):
+            pytest.fail("a finished run was started again")
+
+    names = "runs", "statistics", "pairs"
+    written = {name: (files / "study" / f"{name}.csv").read_text() for name in names}
+    assert len(eojax.compare(files / "study").runs) == len(runs.study())
+    runs.study().run(files / "study", executor=Idle())
+    assert {name: (files / "study" / f"{name}.csv").read_text() for name in names} == written

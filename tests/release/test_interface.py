@@ -1,0 +1,65 @@
+"""A program written against a release keeps working."""
+
+import copy
+import importlib
+import json
+from functools import reduce
+
+import pytest
+from release import interface
+
+import eojax
+
+RELEASES = {
+    path.parent.name: json.loads(path.read_text()) for path in interface.SAMPLES.glob("release-*/interface.json")
+}
+
+
+@pytest.fixture(scope="module")
+def today():
+    return interface.describe()
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_nothing_that_a_release_offered_has_gone(release, today):
+    assert interface.breaks(RELEASES[release], today) == []
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_public_name_can_still_be_imported_from_the_module_that_defined_it(release):
+    for package in (eojax, eojax.problems):
+        for name, described in RELEASES[release][package.__name__].items():
+            for home in described["homes"]:
+                assert getattr(importlib.import_module(home), name) is getattr(package, name)
+
+
+@pytest.mark.parametrize(
+    ("place", "damage", "message"),
+    [
+        ("eojax", lambda names: names.pop("solve"), "solve is gone"),
+        ("eojax/Result/members", lambda names: names.pop("pick"), "pick is gone"),
+        ("eojax/solve/arguments", lambda listed: listed.pop(2), "argument seconds is gone"),
+        ("eojax/define/arguments", lambda listed: listed.insert(1, ["data", listed[0][1], "None"]), "has moved"),
+        ("eojax/load/arguments", lambda listed: listed.append(["more", "KEYWORD_ONLY", "required"]), "and required"),
+        ("eojax/load/arguments", lambda listed: listed.pop(), "*options is gone"),
+        ("eojax/GuidedEO/settings", lambda names: names.pop("tau"), "tau is gone"),
+        ("eojax/GuidedEO/settings/tau", lambda tau: tau.update(default=9), "default was 1.4"),
+        ("eojax/GuidedEO/settings/tau/range", lambda ends: ends.update(high=9), "narrower"),
+        ("eojax/PopulationEO/settings/trigger/choices", lambda names: names.pop("need"), "need is gone"),
+        ("eojax/PopulationEO/presets", lambda names: names.pop("eo1"), "eo1 is gone"),
+        ("objects/gap", lambda names: names.pop("capacity"), "capacity is gone"),
+        ("commands/solve/flags", lambda names: names.pop("--maximize"), "--maximize is gone"),
+    ],
+)
+def test_the_guard_sees_each_kind_of_break(place, damage, message, today):
+    damaged = copy.deepcopy(today)
+    damage(reduce(dict.get, place.split("/"), damaged))
+    assert any(message in line for line in interface.breaks(today, damaged))
+
+
+def test_additions_are_no_break(today):
+    grown = copy.deepcopy(today)
+    grown["eojax"]["more"] = {}
+    grown["eojax"]["solve"]["arguments"].insert(2, ["more", "KEYWORD_ONLY", "None"])
+    grown["eojax"]["GuidedEO"]["settings"]["tau"]["range"] = {}
+    assert "release-0.1.0" in RELEASES and interface.breaks(today, grown) == []
