@@ -4,8 +4,12 @@ import importlib
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
+from . import former_homes
+from .version import __version__ as __version__
+
 # Started in a checkout after a plain install, Python finds this folder, which lacks `problems`.
 __path__ = pkgutil.extend_path(__path__, __name__)
+former_homes.install()
 
 if TYPE_CHECKING:
     from .algorithms import (
@@ -22,14 +26,9 @@ if TYPE_CHECKING:
         PheromoneEO,
         PopulationEO,
     )
-    from .analysis.comparing.comparison import Comparison
-    from .analysis.comparing.gathering import compare
-    from .analysis.indicators import additive_epsilon, attainment_surface, coverage, hypervolume, igd_plus
-    from .analysis.pick import Pick
-    from .analysis.studies.study import Study
-    from .custom.checking import check
-    from .custom.define import define
-    from .custom.pymoo import from_pymoo
+    from .custom.checker import check
+    from .custom.definition import define
+    from .custom.pymoo_adapter import from_pymoo
     from .encodings.assignment import Assignment
     from .encodings.binary import Binary
     from .encodings.permutation import Permutation
@@ -39,14 +38,17 @@ if TYPE_CHECKING:
     from .files.instances import generate, load
     from .files.text import Source
     from .problem import Objective, Problem
+    from .results.indicators import additive_epsilon, attainment_surface, coverage, hypervolume, igd_plus
+    from .results.pick import Pick
+    from .results.result import Result
     from .runtime.ask_tell import AskTell
     from .runtime.cluster import Cluster
     from .runtime.progress import Progress
-    from .runtime.result import Result
-    from .runtime.solve import solve
+    from .runtime.solver import solve
     from .runtime.stop_rules import Stop
-
-__version__ = "0.1.0"
+    from .studies.analysis.comparison import Comparison
+    from .studies.collation import compare
+    from .studies.study import Study
 
 __all__ = [
     "EO",
@@ -99,15 +101,15 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("EO", "GA", "HMEO", "MOPEO", "NSGA2", "PAES", "PBAA"), "algorithms"),
     **dict.fromkeys(("FrugalEO", "GuidedEO", "HybridAnnealing", "PheromoneEO", "PopulationEO"), "algorithms"),
-    **dict.fromkeys(("additive_epsilon", "attainment_surface", "coverage"), "analysis.indicators"),
-    **dict.fromkeys(("hypervolume", "igd_plus"), "analysis.indicators"),
-    "Comparison": "analysis.comparing.comparison",
-    "compare": "analysis.comparing.gathering",
-    "Study": "analysis.studies.study",
-    "Pick": "analysis.pick",
-    "check": "custom.checking",
-    "define": "custom.define",
-    "from_pymoo": "custom.pymoo",
+    **dict.fromkeys(("additive_epsilon", "attainment_surface", "coverage"), "results.indicators"),
+    **dict.fromkeys(("hypervolume", "igd_plus"), "results.indicators"),
+    "Comparison": "studies.analysis.comparison",
+    "compare": "studies.collation",
+    "Study": "studies.study",
+    "Pick": "results.pick",
+    "check": "custom.checker",
+    "define": "custom.definition",
+    "from_pymoo": "custom.pymoo_adapter",
     "Assignment": "encodings.assignment",
     "Binary": "encodings.binary",
     "Permutation": "encodings.permutation",
@@ -122,8 +124,8 @@ _HOMES = {
     "AskTell": "runtime.ask_tell",
     "Cluster": "runtime.cluster",
     "Progress": "runtime.progress",
-    "Result": "runtime.result",
-    "solve": "runtime.solve",
+    "Result": "results.result",
+    "solve": "runtime.solver",
     "Stop": "runtime.stop_rules",
 }
 

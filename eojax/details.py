@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-_BATCH_ENTRIES = 2**22
+_BATCH_ENTRIES = 2**22  # handled at once, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -27,6 +27,10 @@ class CheckpointWarning(RuntimeWarning):
     """A checkpoint could not be written. The run goes on."""
 
 
+class RestartWarning(RuntimeWarning):
+    """A checkpoint's members do not fit today's algorithm, so new ones start from its front."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """An error for a name that is not among `known`, with its near match or else the choices."""
     choices = list(known)

@@ -16,10 +16,9 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
+from .compilation import evaluate_on_host
 from .details import Details
 from .errors import InputError
-
-_BLOCK = 128
 
 
 class Objective(NamedTuple):
@@ -96,107 +95,6 @@ class Encoding(Protocol):
         """(P, n) solutions in which, with that chance, one random component changes; or `each` does."""
 
 
-class Guide(Protocol):
-    """A problem's own part of `guided-eo`: a pytree whose methods work on P walkers at once.
-
-    A walker is one solution, the part of the front that it aims at, and whatever makes its deltas cheap.
-    Every array in `walkers` leads with P, and no walker may depend on another.
-    """
-
-    @property
-    def components(self) -> int:
-        """How many components a walker works on, c: all n, or some that it picks at its launch."""
-
-    @property
-    def neighbours(self) -> int:
-        """How many neighbours `propose` examines for one walker."""
-
-    @property
-    def explored(self) -> int:
-        """How many times as many `explore` examines."""
-
-    def launch(self, front: Front, bits: Array) -> Any:
-        """New walkers, one per random word, started from `front` where it has something near their aim."""
-
-    def explore(self, walkers: Any, front: Front, bits: Array) -> tuple[Any, Points]:
-        """At each exchange: the walkers, told of the new front, and for each the best point at or beside it."""
-
-    def regret(self, walkers: Any, bits: Array) -> Array:
-        """(P, c) non-negative float32: how badly each component is set."""
-
-    def propose(self, walkers: Any, component: Array, bits: Array) -> tuple[Any, Array]:
-        """The best change to each (P,) component, and its (P,) loss in units of a typical small one."""
-
-    def non_finite(self, change: Any) -> Array:
-        """(P,) uint32: how many of the neighbours examined for `change` had a NaN or infinite score."""
-
-    def apply(self, walkers: Any, change: Any, accept: Array) -> Any:
-        """The walkers with `change` made wherever the (P,) `accept` holds."""
-
-    def adapt(self, walkers: Any, rise: Array | float, fall: Array | float) -> Any:
-        """Raise the penalties of broken constraints by the share `rise`; if none is, lower all by `fall`."""
-
-    def points(self, walkers: Any) -> Points:
-        """The walkers' solutions, evaluated. They may be brief, and hold only the walker's own c components."""
-
-    def solutions(self, walkers: Any, brief: Array) -> Array:
-        """(P, c) solutions that these walkers have held since their launch -> the (P, n) whole ones."""
-
-    def novelty(self, walkers: Any, front: Front, scores: Array) -> Array:
-        """(P, k) scores -> (P,) float32: how much each would add to `front`; zero or less for nothing."""
-
-
-class Scan(NamedTuple):
-    """The neighbours that changing one component of each of P walks leads to."""
-
-    scores: Any  # (P, k, width)
-    strain: Any  # (P, width) float32; infinite for an option that is not on offer
-    options: Any = None  # a pytree of (P, width) arrays that name them for `apply`; by default, their positions
-
-
-class Neighbourhood(Protocol):
-    """What `WeightedGuide` needs to be a problem's guide: a pytree whose methods work on P walks at once.
-
-    `weights` is (P, k), the energy per unit of each score. Strain is the violation, on the scale of that energy.
-    """
-
-    @property
-    def units(self) -> Array:
-        """(k,) float32 amounts of the scores that count about the same."""
-
-    @property
-    def components(self) -> int:
-        """As in `Guide`."""
-
-    @property
-    def width(self) -> int:
-        """The options in a scan."""
-
-    def start(self, weights: Array, bits: Array) -> Array:
-        """(P, n) solutions, for walks that do not start from the archive."""
-
-    def begin(self, solutions: Array, weights: Array, bits: Array) -> Any:
-        """Walks from (P, n) solutions. Every array in them leads with P."""
-
-    def regret(self, walk: Any, weights: Array) -> Array:
-        """As in `Guide`."""
-
-    def scan(self, walk: Any, component: Array, bits: Array) -> Scan:
-        """The options for each (P,) component."""
-
-    def apply(self, walk: Any, component: Array, option: Any, accept: Array) -> Any:
-        """The walks with each (P,) option taken wherever `accept` holds."""
-
-    def points(self, walk: Any) -> Points:
-        """As in `Guide`."""
-
-    def strain(self, walk: Any) -> Array:
-        """(P,) float32, zero for just the feasible walks."""
-
-    def solutions(self, walk: Any, brief: Array) -> Array:
-        """As in `Guide`."""
-
-
 class Problem(ABC):
     """A multi-objective problem, and a pytree.
 
@@ -244,9 +142,9 @@ class Problem(ABC):
         """
         try:
             with jax.enable_x64(True):
-                _, scores, violation = evaluate_on_host(self, solutions)
+                scores, violation = evaluate_on_host(self, solutions)
         except Exception:  # a loop that mixes types may be traceable only in the 32 bits that the search ran in
-            _, scores, violation = evaluate_on_host(self, solutions)
+            scores, violation = evaluate_on_host(self, solutions)
         return scores * signs(self.objectives) + 0.0, violation.astype(float)
 
     # The traced methods from here to `guide` work on one solution. Each has a generic form built on `evaluate`,
@@ -303,8 +201,8 @@ class Problem(ABC):
         after = self.move_outcomes(solution, tally, np.arange(self.encoding.size, dtype=np.int32))[1]
         return jnp.maximum(self.outcome(tally)[1] - jnp.maximum(after.min(axis=0), 0), 0).astype(jnp.float32)
 
-    def guide(self) -> Guide | None:
-        """Traced, once per run. A sharper guide for `guided-eo` than the one that it builds from the methods above."""
+    def guide(self) -> Any:
+        """Traced, once per run. A sharper `Guide` for `guided-eo` than it builds from the methods above, or None."""
         return None
 
     def bound(self, guide: Any) -> np.ndarray | None:
@@ -387,58 +285,7 @@ def overrides(problem: Problem, *methods: str) -> bool:
     return any(getattr(type(problem), name) is not getattr(Problem, name) for name in methods)
 
 
-def worst_unless_finite(points: Points) -> Points:
-    """The points, with the worst scores and violation for each that has a NaN or infinite one."""
-    solutions, scores, violation = points
-    if not any(jnp.issubdtype(part.dtype, jnp.floating) for part in (scores, violation)):
-        return points
-    finite = jnp.isfinite(scores).all(axis=-1) & (violation < np.inf)
-    scores = jnp.where(finite[..., None], scores, largest(scores.dtype))
-    return Points(solutions, scores, jnp.where(finite, violation, largest(violation.dtype)))
-
-
-def largest(dtype: jnp.dtype) -> Array:
-    """A value of that type which no score passes."""
-    return jnp.asarray(jnp.iinfo(dtype).max if jnp.issubdtype(dtype, jnp.integer) else jnp.inf, dtype)
-
-
-def evaluated(problem: Problem, solutions: Array) -> Points:
-    """Traced. (P, n) solutions, each evaluated in full.
-
-    The loop over two halves makes XLA write the solutions out. Otherwise it works each component out again wherever
-    `evaluate` reads it, which was up to six times slower.
-    """
-    count, size = solutions.shape
-    halves = jnp.concatenate([solutions, solutions[: count % 2]]).reshape(2, -1, size)
-    scores, violation = jax.lax.map(jax.vmap(problem.evaluate), halves)
-    return worst_unless_finite(
-        Points(solutions, scores.reshape(-1, scores.shape[2])[:count], violation.ravel()[:count])
-    )
-
-
-@jax.jit
-def _evaluate_block(problem: Problem, solutions: Array) -> tuple[Array, Array]:
-    return jax.vmap(problem.evaluate)(solutions)
-
-
-def evaluate_on_host(problem: Problem, solutions: np.ndarray) -> Points:
-    """(P, n) solutions, evaluated in blocks of one size so that any P shares a program."""
-    count, solutions = len(solutions), np.asarray(solutions, problem.encoding.dtype)
-    padded = np.resize(solutions, (max(-(-count // _BLOCK), 1), _BLOCK, problem.encoding.size))
-    on_device = jax.device_put(problem)
-    blocks = zip(*(_evaluate_block(on_device, block) for block in padded), strict=True)
-    return Points(solutions, *(np.concatenate(part)[:count] for part in blocks))
-
-
 def _on_grid(outcome: Callable[[Array, Array], tuple[Array, Array]], rows: Any, columns: Any) -> tuple[Array, Array]:
     """(k, a, b) scores and (a, b) violations, for (a,) rows and (b,) columns."""
     scores, violation = jax.vmap(jax.vmap(outcome, (None, 0)), (0, None))(jnp.asarray(rows), jnp.asarray(columns))
     return jnp.moveaxis(scores, -1, 0), violation
-
-
-def empty_front(problem: Problem, rows: int = 1) -> Front:
-    """A front with no points, in the problem's own types."""
-    size, dtype = problem.encoding.size, problem.encoding.dtype
-    scores = jax.eval_shape(problem.evaluate, jax.ShapeDtypeStruct((size,), dtype))[0]
-    blank = np.zeros((rows, size), dtype), np.zeros((rows, *scores.shape), scores.dtype), np.int32(0)
-    return Front(*jax.device_put(blank))

@@ -7,9 +7,15 @@ from math import floor, isfinite, log10
 
 import numpy as np
 
-LARGEST_NUMBER = 1e15
-_FLOAT_SLACK = 2.0**-50
-_BATCH_TERMS = 2**20
+LARGEST_NUMBER = 1e15  # float64 holds every whole number up to here, with room for a sum
+_FLOAT_SLACK = 2.0**-50  # relative: a few roundings of a float64
+_BATCH_TERMS = 2**20  # handled at once, which bounds the memory
+_MOST_IN_FLOAT64 = 2**52  # whole numbers up to here are exact, with a bit to spare
+_MOST_IN_INT64 = 2**60  # leaves room to add a few such sums
+_MOST_DECIMALS = 300  # ten to this power is still a float64
+_EXACT_DECIMALS = 22  # and up to this one it is an exact float64
+_MOST_SLACK = 1e-3  # of a unit: however large a value is, a real fraction must not pass for rounding
+_REMAINDER_DIGITS = 3  # it only weighs a violation, and must not differ between two spellings of one limit
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,9 @@ class Unit:
         slack = 0 if self.exact else (terms + 1) // 2
         if whole + slack >= int(total):
             return total, 0.0
-        return whole + slack, round(min(max(limit / float(self.size) - whole, 0), 0.999), 3)
+        return whole + slack, round(
+            min(max(limit / float(self.size) - whole, 0), 1 - 10**-_REMAINDER_DIGITS), _REMAINDER_DIGITS
+        )
 
     def value(self, counts: np.ndarray) -> np.ndarray:
         """Counts as float64 in the data's own units."""
@@ -63,12 +71,12 @@ def common_unit(values: np.ndarray, terms: int, most: int | None = None) -> Unit
     largest = float(np.abs(values).max(initial=0))
     if largest == 0:
         return Unit(1, 0, exact=True)
-    most = min(2**52 // terms, 2**60 // terms**2, most or 2**52)
-    finest = min(floor(log10(most) - log10(largest)), 300)
-    for decimals in range(min(max(finest, 0), 22) + 1):
+    most = min(_MOST_IN_FLOAT64 // terms, _MOST_IN_INT64 // terms**2, most or _MOST_IN_FLOAT64)
+    finest = min(floor(log10(most) - log10(largest)), _MOST_DECIMALS)
+    for decimals in range(min(max(finest, 0), _EXACT_DECIMALS) + 1):
         scaled = values * 10.0**decimals
         whole = np.rint(scaled)
-        near = np.abs(scaled - whole) <= np.minimum(np.abs(scaled) * _FLOAT_SLACK, 1e-3)
+        near = np.abs(scaled - whole) <= np.minimum(np.abs(scaled) * _FLOAT_SLACK, _MOST_SLACK)
         if near.all():
             multiple = int(np.gcd.reduce(whole.astype(np.int64), axis=None))
             if largest * 10.0**decimals / multiple <= most:

@@ -1,5 +1,6 @@
 """Plain references and small instances that several tests share. Instances keep to few shapes, to compile less."""
 
+import hashlib
 import itertools
 import json
 import os
@@ -15,20 +16,21 @@ import numpy as np
 import pytest
 
 from eojax import Assignment, Binary, Objective, Problem, Result, define
-from eojax.files.result_json import result_bytes
+from eojax.algorithms import ALGORITHMS
 from eojax.problems import GAP, MQAP, Knapsack, Rule, Space
 from eojax.problems.space.rules import KINDS
-from eojax.runtime.result import Status
+from eojax.results.json_form import result_bytes
+from eojax.results.record import Status
+from eojax.runtime.codec import pack, unpack
 
 ROOT = Path(__file__).parent.parent
 HOSTILE = ("=1+1", "</script><b>", "$\\frac{a$", "@x", "-2", 'é, "q"; =2', "007")
 
 
-def tiers(names, slow=(), thorough=()):
-    """Test parameters, of which some are left out of the default run, or out of CI too."""
-    marks = dict.fromkeys(slow, pytest.mark.slow) | dict.fromkeys(thorough, pytest.mark.thorough)
-    assert set(marks) <= set(names)
-    return [pytest.param(name, marks=marks.get(name, ())) for name in names]
+def tiers(names, slow):
+    """Test parameters, of which some are left out of the default run."""
+    assert set(slow) <= set(names)
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name in slow)) for name in names]
 
 
 def tiny_arrays(seed, agents=3, jobs=7):
@@ -73,6 +75,11 @@ TINY = {
 # One solution, or a population that seldom mutates, settles in one basin even of a tiny problem.
 SPREAD = {"eo": {"population": 32}, "paes": {"population": 32}, "ga": {"mutation": 0.5, "mutation_per": "component"}}
 TWO = {"cost": "min", "gain": "max"}
+
+
+def usual(name):
+    """An algorithm as most tests run it, so that on a tiny instance they share its compiled programs."""
+    return ALGORITHMS[name](**SPREAD.get(name, {}))
 
 
 def two_sums(solution):
@@ -262,6 +269,18 @@ def outcome(result):
         del timed["seconds"]
     ignored = "compile_seconds", "devices", "processes", "versions", "start"
     return {name: value for name, value in fields.items() if name not in ignored}
+
+
+def change_state(checkpoint):
+    """Make a checkpoint of any format look as if its members had been saved by another version of the algorithm."""
+    opening, _, rest = checkpoint.read_bytes().partition(b"\n")
+    content = unpack(rest[: -hashlib.sha256().digest_size])
+    state = content["state"]
+    leaves = state["engine"]["members"] if "engine" in state else state["device"]
+    seeds = next(name for name in leaves if name.endswith(".seed"))
+    leaves[seeds + "_of_old"] = leaves.pop(seeds)
+    body = b"".join([opening, b"\n", *pack(content)])
+    checkpoint.write_bytes(body + hashlib.sha256(body).digest())
 
 
 def python_process(*words, environment=(), **options):

@@ -22,7 +22,7 @@ def test_the_highs_reference_is_the_enumerated_front():
     assert reference["exact"] and sorted(reference["front"]) == enumerated_front(problem).tolist()
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_the_numba_versions_walk_like_ours():
     import compiled
     import jax

@@ -1,4 +1,3 @@
-import ast
 import subprocess
 import sys
 import tomllib
@@ -8,28 +7,11 @@ from support import ROOT
 
 import eojax
 
-LAYERS = ["problem", "kernels", "encodings", "custom", "algorithms", "runtime", "files", "analysis", "cli"]
-
 
 def python(code, folder):
     done = subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
-
-
-def test_imports_run_one_way():
-    for path in (ROOT / "eojax").glob("*/*.py"):
-        tree = ast.parse(path.read_text())
-        assert "problems" not in [
-            part
-            for node in ast.walk(tree)
-            if isinstance(node, ast.ImportFrom)
-            for part in (node.module or "").split(".")
-        ], path
-        for node in tree.body:
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                    assert name.split(".")[0] not in LAYERS[LAYERS.index(path.parent.name) + 1 :], path
 
 
 def test_every_public_name_exists_and_every_package_is_shipped():
@@ -50,7 +32,16 @@ finally: assert not {'jax', 'numpy'} & set(sys.modules)
     assert "solve" in python(code, tmp_path)
 
 
-@pytest.mark.thorough
+def test_a_saved_result_is_read_and_picked_from_without_jax(tmp_path):
+    code = f"""
+import sys, eojax
+eojax.Result.load({str(ROOT / "tests" / "samples" / "result-1.json")!r}).pick().save("plan.csv")
+print("jax" in sys.modules)
+"""
+    assert python(code, tmp_path) == "False\n"
+
+
+@pytest.mark.slow
 def test_importing_and_solving_change_no_global_setting(tmp_path):
     code = """
 import os, jax

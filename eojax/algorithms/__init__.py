@@ -1,19 +1,19 @@
 """The algorithms, by name."""
 
 from ..errors import unknown
+from .annealing.hybrid_annealing import HybridAnnealing
+from .annealing.paes import PAES
+from .annealing.pbaa import PBAA
 from .base import Algorithm
-from .eo import EO
-from .frugal_eo import FrugalEO
-from .ga import GA
-from .guided_eo import GuidedEO
-from .hmeo import HMEO
-from .hybrid_annealing import HybridAnnealing
-from .mopeo import MOPEO
-from .nsga2 import NSGA2
-from .paes import PAES
-from .pbaa import PBAA
-from .pheromone_eo import PheromoneEO
-from .population_eo import PopulationEO
+from .extremal.eo import EO
+from .extremal.ga import GA
+from .extremal.hmeo import HMEO
+from .extremal.mopeo import MOPEO
+from .extremal.nsga2 import NSGA2
+from .extremal.pheromone_eo import PheromoneEO
+from .extremal.population_eo import PopulationEO
+from .frugal.frugal_eo import FrugalEO
+from .guided.guided_eo import GuidedEO
 
 DEFAULT = GuidedEO.name
 ALGORITHMS: dict[str, type[Algorithm]] = {

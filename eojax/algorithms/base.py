@@ -9,12 +9,25 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..compilation import on_cpu
 from ..errors import InputError
 from ..kernels import draws
-from ..problem import Front, Points, Problem, empty_front
+from ..kernels.points import empty_front
+from ..problem import Front, Points, Problem
 from ..settings import Settings, is_off, setting
 
 MAX_POPULATION = 2_000_000_000  # members are numbered in 32 bits; memory is checked when a run starts
+_MEMBERS_PER_CORE = 64  # a tile wide enough to hide the cost of launching each kernel
+_LEAST_CORES = 2  # counted for the default population, so that one core and two run the same search
+_MEMBERS_PER_ACCELERATOR = 4096  # a guess at what fills one; it has not been measured
+_STEPS_PER_EXCHANGE = 2**20  # over all members: enough to dwarf the host's merge
+_SHORTEST_PERIOD = 64  # iterations: starting a chunk costs as much as about ten
+_LONGEST_PERIOD = 256  # so that a small population's front still reaches the archive often
+
+
+def period_for(population: int, longest: int = _LONGEST_PERIOD) -> int:
+    """The iterations between exchanges of an algorithm whose steps are quick."""
+    return min(max(_STEPS_PER_EXCHANGE // population, _SHORTEST_PERIOD), longest)
 
 
 class State(NamedTuple):
@@ -108,7 +121,9 @@ class Algorithm(Settings, ABC):
 
     def population_size(self, devices: int = 1) -> int:
         """The population, or if none is set, one that suits that many cores or accelerators."""
-        return self.population or (64 * max(devices, 2) if jax.default_backend() == "cpu" else 4096 * devices)
+        if self.population:
+            return self.population
+        return _MEMBERS_PER_CORE * max(devices, _LEAST_CORES) if on_cpu() else _MEMBERS_PER_ACCELERATOR * devices
 
     def island(self, members: int) -> "Algorithm":
         """What one of several processes runs on its share of a coupled population."""

@@ -8,9 +8,17 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..errors import ClusterError, InputError
-from . import compare, generate, listing, pick, report, solve, study
+from ..version import __version__
+from . import (
+    compare_command,
+    generate_command,
+    list_command,
+    pick_command,
+    report_command,
+    solve_command,
+    study_command,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -19,13 +27,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("solve")(solve.command)
-app.command("pick")(pick.command)
-app.command("report")(report.command)
-app.command("compare")(compare.command)
-app.command("study")(study.command)
-app.command("generate")(generate.command)
-app.command("list")(listing.command)
+app.command("solve")(solve_command.command)
+app.command("pick")(pick_command.command)
+app.command("report")(report_command.command)
+app.command("compare")(compare_command.command)
+app.command("study")(study_command.command)
+app.command("generate")(generate_command.command)
+app.command("list")(list_command.command)
 
 
 def _show_version(asked: bool) -> None:

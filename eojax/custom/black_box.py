@@ -11,9 +11,9 @@ from jax import Array
 
 from ..errors import EvaluationError, InputError
 from ..problem import Encoding, Objective, Problem, widened
-from .outputs import read_output
+from .return_values import read_output
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # between looks at the clock and Ctrl-C, while calls are under way
 
 
 class Answer(NamedTuple):

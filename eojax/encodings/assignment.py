@@ -11,8 +11,8 @@ from ..kernels import draws
 from ..kernels.arrays import columns, put_own, take_own
 from ..settings import Rule
 
-COUNT = Rule("", int, 1, 2**31 - 1)
-_PARTNERS_TRIED = 4
+COUNT = Rule("", int, 1, 2**31 - 1)  # components and values are numbered in 32 bits
+_PARTNERS_TRIED = 4  # for a swap; with two values evenly spread, all of them fail one time in 16
 
 
 def listed_ranges(size: int, values: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -9,16 +9,16 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
-from ..checks import numbers
 from ..errors import InputError
 from ..kernels import draws
 from ..kernels.arrays import columns, take
+from ..validation import numbers
 from .assignment import COUNT
 
 # For each kind, the least and greatest size of a change, as shares of the variable's range.
 _SCALES = np.array([[3e-3, 1], [1e-7, 3e-3], [1e-4, 0.2]], np.float32)
-_CROSSOVER_INDEX = 15
-_MUTATION_INDEX = 20
+_CROSSOVER_INDEX = 15  # how near offspring stay to their parents: pymoo's default for NSGA-II
+_MUTATION_INDEX = 20  # likewise for a mutation
 
 
 @dataclass(frozen=True, init=False)

@@ -1,1 +1,1 @@
-"""Reading instances, and writing and reading results."""
+"""Reading instances and tables, and writing files safely."""

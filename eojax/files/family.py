@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..problem import Problem
 from ..settings import Settings
 from .sheets.book import Book
-from .sheets.writing import Rows
+from .sheets.export import Rows
 from .text import Source
 
 

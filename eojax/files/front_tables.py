@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import MAX_OBJECTIVES
 from ..errors import InputError, unknown
+from ..validation import MAX_OBJECTIVES
 from .sheets.amounts import possible_values, read_amounts
 from .sheets.book import Book, Row, Sheet, word
 from .sheets.csv_folder import parse_csv

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ..atomic import write_atomically
 from ..errors import InputError, unknown
 from ..problem import Problem
 from ..settings import SEED
+from .destinations import write_atomically
 from .family import chosen_options, families
 from .sheets.csv_folder import table_files
-from .sheets.instances import holds_tables, is_template, load_tables, write_template
+from .tabular_problems import holds_tables, load_tables
+from .templates import is_template, write_template
 from .text import Source, read_source
 
 

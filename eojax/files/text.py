@@ -10,7 +10,7 @@ from pathlib import Path
 from ..errors import InputError
 from .code_pages import guess_code_page
 
-MAX_BYTES = 256 * 2**20
+MAX_BYTES = 256 * 2**20  # room for any instance within the families' size limits
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _ARCHIVES = {b"PK\x03\x04": "a zip archive or workbook", b"\x1f\x8b": "gzip-compressed", b"%PDF": "a PDF"}
+# In UTF-16 that is mostly ASCII, every other byte is a NUL, and those between are not.
+_LEAST_NULS, _MOST_STRAY_NULS = 0.6, 0.1
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,11 @@ def _decode(raw: bytes, name: str, code_page: Callable[[], str]) -> str:
         (head[1::2], head[::2], "utf-16-le"),
         (head[::2], head[1::2], "utf-16-be"),
     ):
-        if encoding is None and nuls.count(0) > len(nuls) * 0.6 and letters.count(0) < len(letters) * 0.1:
+        if (
+            encoding is None
+            and nuls.count(0) > len(nuls) * _LEAST_NULS
+            and letters.count(0) < len(letters) * _MOST_STRAY_NULS
+        ):
             encoding = unmarked
     try:
         return raw.decode(encoding or "utf-8").lstrip("\ufeff")

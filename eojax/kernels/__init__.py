@@ -1,1 +1,1 @@
-"""Pure, batched array functions. Members run along the first axis."""
+"""Pure, batched array functions that several groups of algorithms share. Members run along the first axis."""

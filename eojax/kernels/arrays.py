@@ -11,7 +11,9 @@ from jax import Array, lax
 Tree = TypeVar("Tree")
 
 INT32_MAX = 2**31 - 1
-_MOST_SELECTED = 32
+_MOST_SELECTED = 32  # a longer row needs so many selects that a gather is quicker
+TINY = 1e-20  # added where a zero must not be divided by or drawn from: far below any real float32 amount
+_LEAST_SQUARE = 8  # a table with shorter sides is quicker to compare in one go
 
 
 def columns(rows: int, count: int) -> Array:
@@ -98,7 +100,7 @@ def count_above(falling: Array, values: Array) -> Array:
         return (entries > values[:, None]).sum(axis=1, dtype=jnp.int32)
 
     width = math.isqrt(len(falling))
-    if width < 8 or width**2 != len(falling):
+    if width < _LEAST_SQUARE or width**2 != len(falling):
         return count(falling[None])
     square = falling.reshape(width, width)
     row = jnp.minimum(count(square[None, :, -1]), width - 1)

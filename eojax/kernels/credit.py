@@ -6,8 +6,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from . import draws
+from .arrays import TINY
 
 _EVEN_SHARE = 0.2  # of all draws, so that a way which has stopped paying can come back
+_PRIOR_SHARE = 0.1  # of the mean credit is added to each way, so that one lucky use does not decide
+_LEAST_USES = 1e-3  # so that before any use all rates are equal, and not zero over zero
 
 
 class Credit(NamedTuple):
@@ -22,7 +25,7 @@ def blank(*shape: int) -> Credit:
 def rates(credit: Credit) -> Array:
     """(..., ways) gains per use. A way that has had few uses is taken to be about average."""
     mean_gain, mean_uses = (part.mean(axis=-1, keepdims=True) for part in credit)
-    return (credit.gain + 0.1 * mean_gain + 1e-20) / (credit.uses + 0.1 * mean_uses + 1e-3)
+    return (credit.gain + _PRIOR_SHARE * mean_gain + TINY) / (credit.uses + _PRIOR_SHARE * mean_uses + _LEAST_USES)
 
 
 def chances(credit: Credit) -> Array:

@@ -6,11 +6,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ..problem import Front
-from ..problem import largest as largest
-from . import sweeps
+from . import sorted_dominance
 from .arrays import INT32_MAX, count_above, take
+from .points import largest
 
-BLOCK = 512
+BLOCK = 512  # rows compared with all the others at once, which bounds the memory
 SWEEP_FROM = 4096  # points; below this, comparing all pairs is quicker than XLA's sort
 
 
@@ -60,7 +60,7 @@ def dominator_counts(scores: Array, violation: Array) -> Array:
     """
     violation = jnp.maximum(violation, 0)
     if _sweeps(scores):
-        return sweeps.dominator_counts(scores, violation)
+        return sorted_dominance.dominator_counts(scores, violation)
 
     def count(own_scores: Array, own_violation: Array) -> Array:
         pareto = dominates(scores.T[:, None, :], own_scores.T[:, :, None]) & (violation[None] == 0)
@@ -85,7 +85,7 @@ def covered(front: Front, scores: Array) -> Array:
 def first_non_dominated(scores: Array, present: Array) -> Array:
     """(P,) the `present` rows of (P, k) scores that no other dominates. Of equal rows only the first counts."""
     if _sweeps(scores):
-        return sweeps.first_non_dominated(scores, present)
+        return sorted_dominance.first_non_dominated(scores, present)
     position = jnp.arange(len(scores))
 
     def beaten(own: Array, own_position: Array) -> Array:
@@ -99,7 +99,7 @@ def first_non_dominated(scores: Array, present: Array) -> Array:
 def repeated(scores: Array) -> Array:
     """(P,) whether each row of the (P, k) scores equals an earlier one."""
     if len(scores) >= SWEEP_FROM:
-        return sweeps.repeated(scores)
+        return sorted_dominance.repeated(scores)
     position = jnp.arange(len(scores))
 
     def seen(own: Array, own_position: Array) -> Array:
@@ -147,11 +147,11 @@ def ranks(scores: Array) -> Array:
         return lowest.at[rank].min(standing), rank
 
     if _sweeps(scores):
-        rows = ordered.reshape(blocks, BLOCK, -1), sweeps.standings(ordered).reshape(blocks, BLOCK)
+        rows = ordered.reshape(blocks, BLOCK, -1), sorted_dominance.standings(ordered).reshape(blocks, BLOCK)
         rank = lax.scan(sweep_block, jnp.full(size, INT32_MAX, jnp.int32), rows)[1].ravel()
     else:
         rank = lax.fori_loop(0, blocks, rank_block, jnp.full(blocks * BLOCK, -1, jnp.int32))
-    return sweeps.unsorted(order, rank[:size])
+    return sorted_dominance.unsorted(order, rank[:size])
 
 
 def crowding(scores: Array, group: Array) -> Array:

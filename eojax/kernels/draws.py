@@ -9,7 +9,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-_GOLDEN = 0x9E3779B9
+_GOLDEN = 0x9E3779B9  # 2**32 over the golden ratio: its multiples stay far apart
+_FAN_STRIDE = 0x85EBCA6B  # another odd multiplier, so that `fan_out` and `stream` never make the same words
+_FRACTION_BITS = 23  # of a float32
+_LOPSIDED_SHARE = 0.2  # of directions lean to few objectives, as uniform ones seldom reach the front's ends
+_LOPSIDED_POWER = 4  # makes the largest share dwarf the rest
+_LEAST_WEIGHT = 1e-3  # every objective counts a little, so that a direction's best point is not dominated
 
 
 def mix(words: Array) -> Array:
@@ -43,12 +48,12 @@ def stream(bits: Array, purpose: int) -> Array:
 def fan_out(bits: Array, count: int) -> Array:
     """(...) words -> (..., count) words."""
     steps = jax.lax.broadcasted_iota(jnp.uint32, (*bits.shape, count), bits.ndim)
-    return mix(bits[..., None] ^ ((steps + 1) * np.uint32(0x85EBCA6B)))
+    return mix(bits[..., None] ^ ((steps + 1) * np.uint32(_FAN_STRIDE)))
 
 
 def uniform(bits: Array) -> Array:
     """float32 strictly between 0 and 1."""
-    return ((bits >> 9).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23
+    return ((bits >> (32 - _FRACTION_BITS)).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-_FRACTION_BITS
 
 
 def log_uniform(bits: Array, low: Array | float, high: Array | float) -> Array:
@@ -59,3 +64,11 @@ def log_uniform(bits: Array, low: Array | float, high: Array | float) -> Array:
 def below(bits: Array, count: Array | int) -> Array:
     """int32 from 0 to `count` - 1."""
     return jax.lax.rem(bits, jnp.broadcast_to(jnp.asarray(count, jnp.uint32), bits.shape)).astype(jnp.int32)
+
+
+def directions(bits: Array, objectives: int) -> Array:
+    """(...) words -> (..., k) positive shares that sum to 1: uniform, but for some that lean to few objectives."""
+    shares = -jnp.log(uniform(fan_out(bits, objectives)))
+    shares = jnp.where(uniform(mix(bits))[..., None] < _LOPSIDED_SHARE, shares**_LOPSIDED_POWER, shares)
+    shares = jnp.maximum(shares / shares.sum(axis=-1, keepdims=True), _LEAST_WEIGHT)
+    return shares / shares.sum(axis=-1, keepdims=True)

@@ -9,14 +9,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ..problem import Points, Problem, evaluated
-from . import draws, relaxation
-from .dominance import spans
-from .extremal import Walk
+from ..problem import Problem
+from . import mixtures
+from .moves import Current
 
-_SAMPLE = 64
-_SWAP_BLOCKS = 4
+_SWAP_BLOCKS = 4  # more would skip more of the repeated pairs, but each is a kernel to compile
 _MOST_ROUNDS_PER_COMPONENT = 100  # never reached with exact scores; rounding could make a search circle
+_LEAST_BLOCKED = 64  # components: with fewer, the repeated pairs cost less than the extra kernels
 
 
 class _Judge(NamedTuple):
@@ -29,16 +28,6 @@ class _Search(NamedTuple):
     tally: Any
     improving: Array
     rounds: Array
-
-
-def gain_weights(problem: Problem) -> Array:
-    """(k,) one over each score's range in a fixed sample of random solutions."""
-    scores = fixed_sample(problem).scores
-    return 1 / spans(scores, jnp.isfinite(scores).all(axis=1))
-
-
-def fixed_sample(problem: Problem) -> Points:
-    return evaluated(problem, problem.encoding.random(draws.mix(jnp.arange(1, _SAMPLE + 1, dtype=jnp.uint32))))
 
 
 def neighbours_per_round(problem: Problem) -> int:
@@ -54,7 +43,7 @@ def _gains(now: Array, outcomes: tuple[Array, Array], judge: _Judge) -> Array:
     """
     scores, violation = outcomes
     falls = [now[index] - scores[index] for index in range(len(now))]
-    parts = falls if judge.mixing is None else list(relaxation.mixed(judge.mixing, jnp.stack(falls)))
+    parts = falls if judge.mixing is None else list(mixtures.mixed(judge.mixing, jnp.stack(falls)))
     gain = sum(part.astype(jnp.float32) * judge.weights[index] for index, part in enumerate(parts))
     admissible = reduce(jnp.logical_and, (part >= 0 for part in parts), violation <= 0)
     return jnp.where(admissible, lax.bitcast_convert_type(gain, jnp.int32), 0)
@@ -93,16 +82,16 @@ def _best_swap(problem: Problem, solution: Array, tally: Any, judge: _Judge) -> 
         return _gains(now, problem.swap_outcomes(solution, tally, first, second), judge)
 
     # Swaps are symmetric, so each block of rows needs only the columns from its own start.
-    blocks = np.array_split(every, _SWAP_BLOCKS if len(every) >= 64 else 1)
+    blocks = np.array_split(every, _SWAP_BLOCKS if len(every) >= _LEAST_BLOCKED else 1)
     first, found = _best(jnp.concatenate([gains(rows, every[rows[0] :]).max(axis=1) for rows in blocks]))
     second = jnp.where(found, _best(gains(first[None], every)[0])[0], first)
     return (*problem.after_swap(solution, tally, first, second), found)
 
 
 def descend(
-    problem: Problem, walk: Walk, active: Array, weights: Array, lockstep: bool, mixing: Array | None = None
-) -> tuple[Walk, Array]:
-    """Take the (P,) `active`, feasible walks to local optima. Also gives the (P,) rounds that it took.
+    problem: Problem, current: Current, active: Array, weights: Array, lockstep: bool, mixing: Array | None = None
+) -> tuple[Current, Array]:
+    """Take the (P,) `active`, feasible members to local optima. Also gives the (P,) rounds that it took.
 
     Among dominating neighbours the best has the largest sum of gains times the (k,) `weights`. In `lockstep`
     all members take as many rounds as the slowest, which suits a GPU; otherwise they go in turn, and none waits.
@@ -120,8 +109,8 @@ def descend(
     def search_one(start: _Search) -> _Search:
         return lax.while_loop(lambda search: search.improving & (search.rounds < most_rounds), one_round, start)
 
-    feasible = jax.vmap(problem.outcome)(walk.tally)[1] <= 0
-    starts = _Search(walk.solution, walk.tally, active & feasible, jnp.zeros(len(active), jnp.uint32))
+    feasible = jax.vmap(problem.outcome)(current.tally)[1] <= 0
+    starts = _Search(current.solution, current.tally, active & feasible, jnp.zeros(len(active), jnp.uint32))
     search_all: Callable = jax.vmap(search_one) if lockstep else lambda batch: lax.map(search_one, batch)
     ends = search_all(starts)
-    return Walk(ends.solution, ends.tally), ends.rounds
+    return Current(ends.solution, ends.tally), ends.rounds

@@ -13,19 +13,22 @@ from jax import Array, lax
 from . import draws
 from .arrays import columns, count_above, index_bits, rough_min, take
 
-_QUANTILE_BITS = 11
-_GRID = 4096
-_MOST_COMPARED = 1500
-_COMPARED_AT_ONCE = 20
-FLOAT_LEVELS = 2**15
+_QUANTILE_BITS = 11  # the law is a table of 2,048 equally likely rates, which stays in cache
+_GRID = 4096  # points at which its density is summed: a square, for `count_above`
+_MOST_COMPARED = 1500  # components: past this, sorting a row is quicker than comparing all pairs
+_COMPARED_AT_ONCE = 20  # columns unrolled in one kernel: fewer launches, at some cost in compiling
+FLOAT_LEVELS = 2**15  # a float32's exponent and the first 7 bits of its fraction
+_LEAST_TAU = 1e-6  # stands in for 0, whose law has no mixture
+_LOWEST_RATE = 1e-4  # over the number of components: below it, every rank is as likely as the next
+_HIGHEST_RATE = 40  # and twice tau: above it, the worst is certain
+_BELOW_2_TO_32 = 2.0**32 - 256  # the largest float32 that fits in a uint32
 
 
 def rank_law(tau: Array | float, size: int) -> Array:
     """(Q, 3) equally likely values of t, with the chances that one of `size` components, or any, is kept."""
-    tau = jnp.maximum(jnp.asarray(tau, jnp.float32), 1e-6)
-    # Below the grid every rank is as likely as the next; above it the worst is certain.
-    lowest = float(np.log(1e-4 / size))
-    spacing = (jnp.log(40 + 2 * tau) - lowest) / (_GRID - 1)
+    tau = jnp.maximum(jnp.asarray(tau, jnp.float32), _LEAST_TAU)
+    lowest = float(np.log(_LOWEST_RATE / size))
+    spacing = (jnp.log(_HIGHEST_RATE + 2 * tau) - lowest) / (_GRID - 1)
 
     def log_density(place: Array) -> Array:
         rate = jnp.exp(log_rate := lowest + spacing * place)
@@ -51,7 +54,7 @@ def thin(law: Array, size: int, bits: Array) -> Array:
     """(P,) words -> (P, n) the components that are kept; at least one of each member's."""
     quantile = (draws.stream(bits, 0) >> (32 - _QUANTILE_BITS)).astype(jnp.int32)
     rate, keep, any_kept = take(law, quantile).T
-    keep_below = jnp.minimum(keep * 2.0**32, 2.0**32 - 256).astype(jnp.uint32)
+    keep_below = jnp.minimum(keep * 2.0**32, _BELOW_2_TO_32).astype(jnp.uint32)
     # Drawing the first kept position directly conditions on there being one.
     first = -jnp.log1p(-draws.uniform(draws.stream(bits, 1)) * any_kept) / rate
     first = jnp.minimum(first.astype(jnp.int32), size - 1)[:, None]
@@ -107,8 +110,8 @@ def ranks_from_worst(keys: Array) -> Array:
     padded = jnp.pad(keys, ((0, 0), (0, -keys.shape[1] % _COMPARED_AT_ONCE)), constant_values=-1)
 
     def count(block: Array, higher: Array) -> Array:
-        rivals = lax.dynamic_slice_in_dim(padded, block * _COMPARED_AT_ONCE, _COMPARED_AT_ONCE, axis=1)
-        return sum(((rivals[:, rival, None] > keys).astype(jnp.int32) for rival in range(_COMPARED_AT_ONCE)), higher)
+        others = lax.dynamic_slice_in_dim(padded, block * _COMPARED_AT_ONCE, _COMPARED_AT_ONCE, axis=1)
+        return sum(((others[:, other, None] > keys).astype(jnp.int32) for other in range(_COMPARED_AT_ONCE)), higher)
 
     return lax.fori_loop(0, padded.shape[1] // _COMPARED_AT_ONCE, count, jnp.zeros_like(keys))
 

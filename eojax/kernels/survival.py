@@ -5,15 +5,16 @@ import jax.numpy as jnp
 from jax import Array
 
 from ..problem import Points, Problem
-from . import dominance, relaxation
+from . import dominance, mixtures
 from .arrays import take
+from .points import largest
 
 
 def vacant(problem: Problem, count: int) -> Points:
     """`count` places that any real point outlives."""
     solutions = jnp.zeros((count, problem.encoding.size), problem.encoding.dtype)
     scores, violation = jax.eval_shape(jax.vmap(problem.evaluate), solutions)
-    return Points(solutions, jnp.zeros_like(scores), jnp.full_like(violation, dominance.largest(violation.dtype)))
+    return Points(solutions, jnp.zeros_like(scores), jnp.full_like(violation, largest(violation.dtype)))
 
 
 def survivors(old: Points, new: Points, distinct: bool, mixing: Array | None) -> tuple[Points, Array]:
@@ -31,8 +32,8 @@ def survival_order(points: Points, distinct: bool = False, mixing: Array | None 
     """
     violation = jnp.maximum(points.violation, 0)
     scores, compared = (
-        jnp.where(violation[:, None] > 0, dominance.largest(values.dtype), values)
-        for values in (points.scores, relaxation.relaxed(mixing, points).scores)
+        jnp.where(violation[:, None] > 0, largest(values.dtype), values)
+        for values in (points.scores, mixtures.relaxed(mixing, points).scores)
     )
     rank = dominance.ranks(compared)
     if distinct:

@@ -1,1 +1,1 @@
-"""The host side of a run: the loop, the archive, stop rules and the result."""
+"""The host side of a run: its plan, loop, archive, stop rules and checkpoints."""

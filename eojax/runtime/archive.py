@@ -6,11 +6,14 @@ import moocore
 import numpy as np
 
 from ..problem import Points
-from .thinning import spread
+from ..spread import spread
 
-_MOST_POINTS = 100_000
-_MOST_COMPONENTS = 80_000_000
-_LEAST_OFFER = 16
+_LEAST_OFFER = 16  # points that any offer counts as, so that a trickle is merged too
+# Offers are merged once they are one point in this many of the archive. By the number of objectives, since with more
+# of them more offers are new; and so they are with real variables.
+_POINTS_PER_OFFER = {1: 16, 2: 16, 3: 16, 4: 6, 5: 6}
+_LEAST_POINTS_PER_OFFER = 2
+_GOLDEN_SHARE = 0.6180339887  # shifts by its multiples spread most evenly
 
 
 def front_rows(scores: np.ndarray) -> np.ndarray:
@@ -40,12 +43,6 @@ def pruned(points: Points) -> Points:
     return Points(*(array[rows] for array in points))
 
 
-def default_capacity(objectives: int, size: int, continuous: bool = False) -> int | None:
-    """With real variables or three objectives a front has no end, so it is capped; sooner if solutions are long."""
-    most = min(_MOST_POINTS, max(_MOST_COMPONENTS // size, 1000))
-    return most if continuous or objectives > 2 else None
-
-
 class Archive:
     """The feasible, non-dominated points so far, sorted; or while there are none, the least violating.
 
@@ -61,10 +58,8 @@ class Archive:
         self._least_violation = np.inf
         self._waiting: list[tuple[np.ndarray, np.ndarray]] = []
         self._offered = 0
-        objectives = self.scores.shape[1]
-        # With real variables most offers are new, and each merge costs more.
-        dear = objectives > 5 or self.solutions.dtype.kind == "f"
-        self._points_per_offer = 2 if dear else 16 if objectives <= 3 else 6
+        usual = _POINTS_PER_OFFER.get(self.scores.shape[1], _LEAST_POINTS_PER_OFFER)
+        self._points_per_offer = _LEAST_POINTS_PER_OFFER if self.solutions.dtype.kind == "f" else usual
         self.add(first)
 
     def __len__(self) -> int:
@@ -114,6 +109,12 @@ class Archive:
         new[0] |= not new.any()  # an offer counts toward the next merge only if it holds something
         return Points(*(array[new] for array in points))
 
+    def held(self) -> np.ndarray:
+        """(S, n) every solution in it, those that wait included; or the least violating one."""
+        if self.least_violating is not None:
+            return self.least_violating[None]
+        return np.concatenate([self.solutions, *(solutions for solutions, _ in self._waiting)])
+
     def snapshot(self) -> dict[str, Any]:
         held = {"solutions": self.solutions, "scores": self.scores, "waiting": self._waiting, "offered": self._offered}
         return held | {"least_violating": self.least_violating, "least_violation": np.asarray(self._least_violation)}
@@ -135,6 +136,6 @@ class Archive:
         if len(self) <= count:
             return self.solutions, self.scores
         best = self.scores.argmin(axis=0)
-        spaced = np.arange(count - len(best)) + turn * 0.6180339887 % 1
+        spaced = np.arange(count - len(best)) + turn * _GOLDEN_SHARE % 1
         rows = np.union1d(best, (spaced * len(self) / len(spaced)).astype(int))
         return self.solutions[rows], self.scores[rows]

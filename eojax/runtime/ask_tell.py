@@ -5,14 +5,16 @@ from numpy.typing import ArrayLike
 
 from ..algorithms.base import Algorithm
 from ..custom.black_box import BlackBox
-from ..custom.outputs import Objectives, checked_encoding, checked_objectives, read_output
+from ..custom.declarations import Objectives, checked_encoding, checked_objectives
+from ..custom.return_values import read_output
 from ..errors import InputError
 from ..problem import Encoding
+from ..results.result import Result
 from .black_box_run import Rounds
-from .plan import Start, checked_solutions, make_plan
-from .result import Result
-from .stopping import Limits
-from .team import Team
+from .cluster.team import Team
+from .limits import Limits
+from .plan import make_plan
+from .starts import Start, checked_solutions
 
 
 class AskTell:

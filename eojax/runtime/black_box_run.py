@@ -9,19 +9,20 @@ from typing import Any
 import jax
 import numpy as np
 
+from ..compilation import jitted
 from ..custom.black_box import BlackBox
 from ..errors import EvaluationError, InputError
 from ..problem import Encoding, Points, signs, widened
-from . import programs
-from .devices import jitted, on_device, seed_words
-from .packing import filled, named_leaves
+from .cluster.team import Team
+from .codec import filled, named_leaves
+from .devices import on_device, seed_words
+from .engines import programs
+from .interruption import Interruption
 from .plan import Plan
 from .run import Run
-from .stopping import Interruption
-from .team import Team
 
 _IDLE_ROUNDS = 2  # with nothing new, before the host steps in
-_MUTATIONS = 8
+_MUTATIONS = 8  # in a row that find nothing new, before the host lists solutions in order
 
 
 class Rounds(Run):
@@ -66,11 +67,21 @@ class Rounds(Run):
         with jax.enable_x64(True):
             self._state = jax.device_put(filled(self._state, state["device"]))
         self._proposed, self._ticket = self._call(programs.propose, self._state)
+        self.restore_host(state)
+
+    def restart(self, state: dict[str, Any]) -> None:
+        """The new members hear of the front as they would of starts. Its values are known, so that costs no call."""
+        self.restore_host(state)
+        if self._round is not None:
+            self._round, self._waiting = None, {}
+        self._forced.extend(row for _, row in self._keyed(self.archive.held()))
+
+    def restore_host(self, state: dict[str, Any]) -> None:
         self.known = {key: row for (key, _), row in zip(self._keyed(state["known"]), state["values"], strict=True)}
         self._waiting = dict(self._keyed(state["waiting"]))
         self._forced = deque(row for _, row in self._keyed(state["forced"]))
         self._round, self._idle, self._exhausted = state["round"], state["idle"], state["exhausted"]
-        super().restore(state)
+        super().restore_host(state)
 
     def _call(self, function: Callable, *arguments: Any) -> Any:
         with jax.enable_x64(True):

@@ -1,5 +1,6 @@
-"""Saving a run, and resuming it. docs/files.md describes the file."""
+"""Saving a run, and resuming it. docs/reference/file-formats.md describes the file."""
 
+import dataclasses
 import hashlib
 import json
 import os
@@ -14,20 +15,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
-from ..atomic import check_writable, remove_leftovers, write_atomically
-from ..errors import CheckpointWarning, InputError
+from ..errors import CheckpointWarning, InputError, RestartWarning
+from ..files.destinations import check_writable, remove_leftovers, write_atomically
 from ..settings import Rule
-from .packing import pack, unpack
+from ..version import __version__
+from .cluster.team import Team
+from .codec import Misfit, pack, unpack
+from .limits import Counters
+from .migrations import FORMAT, migrated
 from .plan import Plan, difference, identity
-from .result import Counters
 from .run import Run
-from .team import Team
 
-FORMAT = 1
 _OPENING = b"eojax checkpoint "
-_DIGEST_BYTES = 32
-_LONGEST_WAIT = 60.0
+_DIGEST_BYTES = 32  # of SHA-256
+_LONGEST_WAIT = 60.0  # seconds between saves: the most work that a crash should lose
 _WAIT_PER_WRITE = 20  # so that saving takes at most a twentieth of the time
 
 
@@ -39,7 +40,7 @@ def write_checkpoint(path: Path, content: dict[str, Any]) -> None:
 
 
 def read_checkpoint(path: Path) -> dict[str, Any]:
-    """Raises an InputError that gives the cause alone."""
+    """The content, in the present format. Raises an InputError that gives the cause alone."""
     try:
         with path.open("rb") as file:
             if not (opening := re.fullmatch(_OPENING + rb"(\d+)\n", line := file.readline(40))):
@@ -53,7 +54,11 @@ def read_checkpoint(path: Path) -> dict[str, Any]:
     digest.update(content[:-_DIGEST_BYTES])
     if digest.digest() != content[-_DIGEST_BYTES:]:
         raise InputError("it is damaged or cut short: its checksum is wrong")
-    return unpack(content[:-_DIGEST_BYTES])
+    return migrated(unpack(content[:-_DIGEST_BYTES]), int(opening[1]))
+
+
+def _defaults(plan: Plan) -> dict[str, Any]:
+    return {field.name: field.default for field in dataclasses.fields(plan.algorithm)}
 
 
 class Checkpoint:
@@ -93,7 +98,9 @@ class Checkpoint:
                 plan = plan._replace(algorithm=plan.algorithm.replace(population=head["run"]["settings"]["population"]))
             if not len(plan.starts):
                 plan = plan._replace(starts=np.array(head["starts"]).reshape(-1, plan.starts.shape[1]))
-            if cause := difference(head["run"], json.loads(json.dumps(identity(plan))), "it has", "this run"):
+            saved, (ours, defaults) = head["run"], json.loads(json.dumps([identity(plan), _defaults(plan)]))
+            saved = saved | {"settings": defaults | saved["settings"]}  # a setting that is newer had its default
+            if cause := difference(saved, ours, "it has", "this run"):
                 raise InputError(cause)
             if plan.algorithm.coupled and head["islands"] != self._team.processes:
                 raise InputError(
@@ -106,17 +113,31 @@ class Checkpoint:
         saved, self._saved = self._saved, None
 
         def dealt(_: list[None]) -> list[Any]:
+            if saved is None:
+                return [None] * self._team.processes
             with self._refusing():
-                return [None] * self._team.processes if saved is None else run.deal(saved["state"])
+                return run.deal(saved["state"] | {"outdated": saved["saved_format"] < FORMAT})
 
         if (state := self._team.exchange(None, dealt)) is not None:
             with self._refusing():
-                run.restore(state)
+                self._restore(run, state)
             self._began, self._written = run.done.seconds, run.done
         if self._team.process == 0:
             remove_leftovers(self._path)
         self._due = self._began + (1.0 if self._seconds is None else self._seconds)
         return state is not None
+
+    def _restore(self, run: Run, state: dict[str, Any]) -> None:
+        try:
+            run.restore(state)
+        except Misfit as misfit:
+            if misfit.only_type and not state["outdated"]:  # the user can put this right, and lose nothing
+                raise InputError(f"{misfit}; is 64-bit mode set as it was?") from None
+            run.restart(state)
+            if self._team.process == 0:
+                kept = "its front, counters and history are kept, and new members start from that front"
+                message = f"{self._path}: the algorithm's state has changed since it was saved ({misfit}); {kept}"
+                warnings.warn(message, RestartWarning, stacklevel=4)
 
     def save_if_due(self, run: Run) -> None:
         if run.done.seconds >= self._due:

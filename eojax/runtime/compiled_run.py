@@ -7,19 +7,23 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem import Points
+from ..results.result import Result
 from .archive import Archive, pruned
-from .chunk_engine import ChunkEngine
-from .engine import FRONT_ROWS, Engine, joined
+from .cluster.team import Team
+from .engines.chunk_engine import ChunkEngine
+from .engines.engine import FRONT_ROWS, Engine, joined
+from .engines.step_engine import StepEngine
+from .engines.tiles import Tiling, share, tile_size
+from .limits import Counters, stalled
 from .plan import Plan
-from .result import Counters, Result
 from .run import Run
-from .step_engine import StepEngine
-from .stopping import stalled
-from .team import Team
-from .tiling import Tiling, share, tile_size
 
 _ISLAND_STRIDE = 0x9E3779B97F4A7C15  # between the seeds of islands
 Offer = tuple[Points, int]  # candidates, and how many they stand for
+_UNTIMED_STEP = 1e9  # seconds, so that the first chunk is one step, and times it
+_QUICKEST_STEP = 1e-9  # seconds, as a coarse clock may show none
+# A saved front is evaluated again to see that a function still has the same data. These allow for rounding.
+_RECHECKED, _SLACK_32, _SLACK_64, _VIOLATION_SLACK = 128, 1e-5, 1e-9, 1e-6
 
 
 def engine_for(plan: Plan, team: Team) -> Engine:
@@ -60,9 +64,10 @@ class CompiledRun(Run):
         self.engine = engine
         self.period = self.algorithm.exchange_period(self.problem)
         self.most_evaluations = self.algorithm.most_evaluations(self.problem)
-        self._step_seconds = 1e9  # so that the first chunk is one step, and times it
+        self._step_seconds = _UNTIMED_STEP
         self._unshown, self._unharvested, self._finished = True, False, False
         self._common_votes: Any = 0  # the collective memory when the processes last pooled it
+        self._restarted_at = 0  # the iteration that the members count theirs from
 
     def begin(self) -> None:
         if self._starts is not None and len(given := Archive(self._starts)):
@@ -73,6 +78,10 @@ class CompiledRun(Run):
         self._prove_bound()
         self.open_archive(first if self._starts is None else joined([self._starts, first]))
         self.done = self.judged = self.changed = Counters(seconds=self.team.combine(self.seconds(), max))
+
+    @property
+    def _members_iteration(self) -> int:
+        return self.done.iterations - self._restarted_at
 
     def _prove_bound(self) -> None:
         if self.team.process == 0 and (guide := self.algorithm.guide(self.engine.shared)) is not None:
@@ -94,7 +103,7 @@ class CompiledRun(Run):
         (evaluations, neighbours, non_finite), (seconds, taken), self._finished, offer, votes = report
         # The stub of a period is mostly overhead, and would make the next chunk short too.
         if 2 * steps >= min(allowed, self.period):
-            self._step_seconds = max(taken / steps, 1e-9)
+            self._step_seconds = max(taken / steps, _QUICKEST_STEP)
         _, _, evaluated, examined = self.done
         self.done = Counters(seconds, iteration + steps, evaluated + evaluations, examined + neighbours)
         self.non_finite += non_finite
@@ -110,7 +119,7 @@ class CompiledRun(Run):
     def _chunk(self, steps: int, exchange: bool, ends_period: bool) -> list[Any]:
         """Take the steps, and give this process's report."""
         before = time.perf_counter()
-        work, self._unharvested = self.engine.advance(self.done.iterations, steps, exchange), True
+        work, self._unharvested = self.engine.advance(self._members_iteration, steps, exchange), True
         times, shared = (self.seconds(), time.perf_counter() - before), self.engine.shared
         counts = work.evaluations, work.scans * self.algorithm.scan_size(self.problem, shared), work.non_finite
         if not ends_period:
@@ -158,10 +167,11 @@ class CompiledRun(Run):
         return super().result(reason)
 
     def snapshot(self) -> dict[str, Any]:
+        own = {"engine": self.engine.snapshot(), "pending": self.engine.pending() if self._unharvested else []}
         if self.team.process > 0:
-            return {"engine": self.engine.snapshot()}
+            return own
         flags = {"unshown": self._unshown, "unharvested": self._unharvested, "finished": self._finished}
-        return super().snapshot() | flags | {"votes": self._common_votes, "engine": self.engine.snapshot()}
+        return super().snapshot() | flags | {"votes": self._common_votes, "restarted_at": self._restarted_at} | own
 
     def gather(self, states: list[dict[str, Any]]) -> dict[str, Any]:
         engines = [state["engine"] for state in states]
@@ -170,7 +180,8 @@ class CompiledRun(Run):
             "shared": [each["shared"] for each in engines[: None if self.algorithm.coupled else 1]],
             "found": [points for each in engines for points in each["found"]],
         }
-        return states[0] | {"engine": engines[0] | whole}
+        pending = [solutions for state in states for solutions in state["pending"]]
+        return states[0] | {"engine": engines[0] | whole, "pending": pending}
 
     def deal(self, state: dict[str, Any]) -> list[dict[str, Any]]:
         def part(process: int) -> dict[str, Any]:
@@ -184,14 +195,32 @@ class CompiledRun(Run):
         return [state | {"engine": part(process)} for process in range(self.team.processes)]
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.engine.restore(state["engine"], Counters(*state["done"]).iterations)
+        self.engine.restore(state["engine"], Counters(*state["done"]).iterations - state["restarted_at"])
         self._prove_bound()
-        self._unshown, self._unharvested, self._finished = state["unshown"], state["unharvested"], state["finished"]
-        self._common_votes = state["votes"]
+        self.restore_host(state)
+        self._unshown, self._unharvested = state["unshown"], state["unharvested"]
+        self._common_votes, self._restarted_at = state["votes"], state["restarted_at"]
+
+    def restart(self, state: dict[str, Any]) -> None:
+        """Only the saved solutions are trusted. Their scores are found anew, as the device's units may have changed."""
+        self.restore_host(state)
+        held = self.archive.held()
+        points = self.engine.evaluate(np.concatenate([held, *state["pending"]]))
+        if self.archive.least_violating is None:
+            points.violation[: len(held)] = 0  # rounding must not undo what was accepted; the result checks them all
+        self.archive = Archive(points, self.plan.capacity)
+        if len(self.archive):
+            self.engine.show(*self.archive.sample(FRONT_ROWS))
+        self.engine.start(self.archive.held())
+        self._prove_bound()
+        self._restarted_at = self.done.iterations
+
+    def restore_host(self, state: dict[str, Any]) -> None:
         if not self.problem.fingerprint():  # the data are hidden in a function, so ask it
-            solutions, scores = (state["archive"][name][:128] for name in ("solutions", "scores"))
-            slack = 1e-5 * np.abs(scores).max(initial=0) if scores.dtype.itemsize < 8 else 0
+            solutions, scores = (state["archive"][name][:_RECHECKED] for name in ("solutions", "scores"))
+            slack = _SLACK_32 * np.abs(scores).max(initial=0) if scores.dtype.itemsize < 8 else 0
             now = self.engine.evaluate(solutions)
-            if not np.allclose(now.scores, scores, 1e-9, slack) or (now.violation > 1e-6).any():
+            if not np.allclose(now.scores, scores, _SLACK_64, slack) or (now.violation > _VIOLATION_SLACK).any():
                 raise InputError("it is from another instance: the function now gives its solutions other values")
-        super().restore(state)
+        self._finished = state["finished"]
+        super().restore_host(state)

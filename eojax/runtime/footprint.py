@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import jax
 
 from ..algorithms.base import Algorithm, State
+from ..compilation import on_cpu
 from ..errors import InputError
 from ..problem import Problem, runs_in_x64
-from .devices import on_cpu
-from .programs import LOG_STEPS
-from .tiling import tile_size
+from .engines.programs import LOG_STEPS
+from .engines.tiles import tile_size
 
 _PROBE = 1021  # members: a prime, so that an axis of this length is the population's
 _SURELY_FITS = 2**28  # bytes
@@ -22,6 +22,12 @@ _LEAF_OVERHEAD = 1024  # bytes that each array of each tile costs beyond its dat
 _SETTLING_COPIES = 6  # of a step's report, while the tiles' parts are joined and settled
 _SORTING_BYTES = 160  # per member, for ranking the population
 _SCRATCH_COPIES = 8  # of a tile's state, within a step
+_HARVEST_COPIES = 3  # on the device, joined on the host, and pruned
+_MARGIN = 1.1  # for the allocator's waste
+_ADVISED_SHARE = 0.9  # of the free memory, so that the advised population still fits a moment later
+_WIDEST_BYTES = 8  # of any number
+_LEAST_MEMBER_BYTES = 4096  # a member's rivals and counters, however small the problem
+_USUAL_POPULATION = 256  # up to here, each family's size limits see that a run fits
 
 
 class Footprint(NamedTuple):
@@ -49,17 +55,19 @@ def footprint(problem: Problem, algorithm: Algorithm, members: int, workers: int
     with jax.enable_x64(runs_in_x64(problem)):
         state, info, harvest = jax.eval_shape(one_step, problem)
     tile, own = tile_size(problem, algorithm, members, workers), _bytes(state.members)
-    per_member = own + 3 * _bytes(harvest) + _LEAF_OVERHEAD * len(jax.tree.leaves((state.members, info))) / tile
+    per_member = (
+        own + _HARVEST_COPIES * _bytes(harvest) + _LEAF_OVERHEAD * len(jax.tree.leaves((state.members, info))) / tile
+    )
     if algorithm.coupled:
         per_member += _SETTLING_COPIES * _bytes((info, state.shared)) + _SORTING_BYTES
     if checkpoints:
         per_member += own + _bytes(state.shared)
     # One step may try many solutions for each member, as mopeo's does.
-    tried = probe.most_evaluations(problem) / _PROBE * problem.encoding.size * 8
+    tried = probe.most_evaluations(problem) / _PROBE * problem.encoding.size * _WIDEST_BYTES
     if problem.black_box:
         per_member += _SETTLING_COPIES * tried
     scratch = workers * tile * (_SCRATCH_COPIES * (own + tried) + LOG_STEPS * _bytes(info))
-    return Footprint(_RESERVE + scratch, 1.1 * per_member)
+    return Footprint(_RESERVE + scratch, _MARGIN * per_member)
 
 
 def _number(path: str, label: str = "") -> int:
@@ -99,12 +107,13 @@ def free_memory(devices: list[Any]) -> float:
 def check_fits(problem: Problem, algorithm: Algorithm, processes: int, devices: list[Any], checkpoints: bool) -> None:
     population, size = algorithm.population_size(), problem.encoding.size
     members = -(-population // processes)
-    if members * max(8 * size * max(size, problem.encoding.values), 4096) <= _SURELY_FITS or members <= 256:
+    most_per_member = max(_WIDEST_BYTES * size * max(size, problem.encoding.values), _LEAST_MEMBER_BYTES)
+    if members * most_per_member <= _SURELY_FITS or members <= _USUAL_POPULATION:
         return  # the estimate takes a trace, which an ordinary run should not wait for
     need, free = footprint(problem, algorithm, members, len(devices), checkpoints), free_memory(devices)
     if need.of(members) <= free:
         return
-    fitting = int((0.9 * free - need.fixed) / need.per_member) * processes
+    fitting = int((_ADVISED_SHARE * free - need.fixed) / need.per_member) * processes
     advice = "free some memory"
     if fitting >= 1:
         advice = f"a population of {fitting - fitting % 10 ** max(len(str(fitting)) - 2, 0):,} would fit"

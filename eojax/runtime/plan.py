@@ -6,21 +6,19 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .. import __version__, algorithms
+from .. import algorithms
 from ..algorithms.base import Algorithm
-from ..custom.checking import check_outline
+from ..custom.checker import check_outline
 from ..errors import InputError
-from ..problem import Problem, widened
+from ..problem import Problem
 from ..settings import SEED, Rule
-from .archive import default_capacity
+from ..spread import default_capacity
+from ..version import __version__
+from .cluster.team import Team
 from .devices import workers
-from .result import Result
-from .stopping import Limits
-from .team import Team
-
-Start = ArrayLike | Result | str | PathLike[str] | None
+from .limits import Limits
+from .starts import Start, read_start
 
 
 class Plan(NamedTuple):
@@ -121,32 +119,3 @@ def check_agreed(plan: Plan, team: Team, options: dict[str, Any]) -> None:
         raise InputError("a black box runs in one process: spread its calls with define(..., executor=)")
     if (population := plan.algorithm.population_size()) < team.processes:
         raise InputError(f"a population of {population} is too small for {team.processes} processes")
-
-
-def read_start(problem: Problem, start: Start) -> np.ndarray:
-    """The distinct (S, n) solutions of a warm start."""
-    if isinstance(start, str | PathLike):
-        from ..files.starts import read_starts
-
-        rows = read_starts(start, problem)
-    elif isinstance(start, Result):
-        rows = checked_solutions(problem, start.best_solutions(), "start")
-    else:
-        rows = checked_solutions(problem, [] if start is None else start, "start")
-    return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
-
-
-def checked_solutions(problem: Problem, given: ArrayLike, what: str) -> np.ndarray:
-    """One solution or many, as (S, n)."""
-    try:
-        items = list(np.asarray(given) if hasattr(given, "__array__") else given)  # type: ignore[arg-type]
-    except TypeError:
-        raise InputError(f"the {what} must be one solution or a list of them, not {given!r:.60}") from None
-    many = not items or isinstance(items[0], list | tuple | range) or getattr(items[0], "ndim", 0) > 0
-    rows = []
-    for number, row in enumerate(items if many else [np.asarray(items, object)], 1):
-        try:
-            rows.append(problem.checked(row))
-        except InputError as error:
-            raise InputError(f"{what}{f' {number:,}' * many}: {error}") from None
-    return widened(problem.encoding, np.reshape(rows, (len(rows), problem.encoding.size))) + 0

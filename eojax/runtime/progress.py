@@ -9,9 +9,9 @@ import numpy as np
 
 from ..problem import Objective
 from .archive import Archive
-from .result import Counters
+from .limits import Counters
 
-_HISTORY_ENTRIES = 256
+_HISTORY_ENTRIES = 256  # enough for a smooth plot, however long the run
 
 
 @dataclass(frozen=True)

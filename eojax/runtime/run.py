@@ -7,17 +7,19 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import __version__
 from ..problem import Points, signs, widened
+from ..results.record import LeastViolating, Status
+from ..results.result import Result
+from ..version import __version__
 from .archive import Archive, front_rows
+from .cluster.team import Team
+from .limits import Counters
 from .plan import Plan
 from .progress import History, Progress
-from .result import Counters, LeastViolating, Result, Status
-from .team import Team
 
 
 class Run(ABC):
-    """The clock starts when it is made. `began` is when compilation did. Call `begin` or `restore` first."""
+    """Call `begin`, `restore` or `restart` first. The clock starts when it is made; `began` is when compiling did."""
 
     def __init__(self, plan: Plan, began: float, team: Team) -> None:
         self.team = team
@@ -48,7 +50,16 @@ class Run(ABC):
         """What `gather` gave, as a snapshot for each process."""
         return [state]
 
+    @abstractmethod
     def restore(self, state: dict[str, Any]) -> None:
+        """Go on from a snapshot. Raises `Misfit` if the algorithm's state has another form now."""
+
+    @abstractmethod
+    def restart(self, state: dict[str, Any]) -> None:
+        """Go on from a snapshot's front, counters and history, with new members that start from that front."""
+
+    def restore_host(self, state: dict[str, Any]) -> None:
+        """The part of a snapshot that no algorithm's state has a say in."""
         self.done, self.judged, self.changed = (Counters(*state[name]) for name in ("done", "judged", "changed"))
         self.archive, self.history = Archive.restored(state["archive"], self.plan.capacity), History(*state["history"])
         self.non_finite, self._began = state["non_finite"], time.perf_counter() - self.done.seconds

@@ -8,9 +8,8 @@ import numpy as np
 from ..errors import InputError, unknown
 from ..problem import Problem, signs
 from ..settings import Rule
+from .limits import Counters, Limits
 from .progress import Progress
-from .result import Counters
-from .stopping import Limits
 
 
 @dataclass(frozen=True)

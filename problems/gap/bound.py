@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .pricing import least_load
+from .ladder import least_load
 from .tables import Tables
 
-_MAX_POINTS = 2048
+_MAX_POINTS = 2048  # of a bound: finer than a plot can show
 _ROUNDING = 1e-12  # far above the relative error of these float64 sums
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from eojax.files.family import InstanceGenerator
 from eojax.settings import setting
 
-from . import checks
+from . import inputs
 from .orlib import as_text
 
 
@@ -18,7 +18,7 @@ class Generator(InstanceGenerator):
     jobs: int = setting(100, "number of jobs", low=1)
 
     def text(self, random: np.random.Generator) -> str:
-        checks.size(self.agents, self.jobs)
+        inputs.size(self.agents, self.jobs)
         shape = self.agents, self.jobs
         if self.type == "D":
             resource = random.integers(1, 100, shape, endpoint=True)

@@ -1,4 +1,4 @@
-"""The assignment problem's part of `guided-eo`: walkers that minimise cost plus overload under a load cap.
+"""The assignment problem's part of `guided-eo`: members that minimise cost plus penalised violation under a load cap.
 
 On a CPU each gather is a kernel of its own, whose launch costs as much as its work. So values that are
 read together are stored together, and lookups in one table are stacked into one.
@@ -9,47 +9,42 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from eojax.kernels import caps, draws
+from eojax.algorithms.guided import caps
+from eojax.kernels import draws
 from eojax.kernels.arrays import columns, put_own, rough_min, take, take_cell, take_own
 from eojax.problem import Front, Points
 
-from .pricing import BARRED, price_ladder, priced_costs, typical_size
+from .changes import Change, Partners, best_change
+from .ladder import BARRED, price_ladder, priced_costs, typical_size
 from .tables import Tables
 
-_PARTNERS = 32
-_MEAN_PRICE_SHARE = 1.0
-_RANDOM_EVERY = 24
-_HUGE = 4  # in typical losses per job
-_PENALTY_RANGE = (1e-16, 1e16)
+_PARTNERS = 32  # tried for a swap or a chain, so that a step's work does not grow with the jobs
+_NEAR = 2  # in typical jobs' resources: an archived point whose load is this close to the cap is a better start
+_LOSS_SHARE = 0.5  # of a typical loss in a first penalty, so that it is above zero where the prices are not
+_HUGE = 4  # in typical losses per job: a larger gap to the bound comes from a few huge costs
+_STAKE_PENALTY = 4  # in stakes per typical job over the limit, so that paying a huge cost beats a violation
+_STAKE_HEAT = 0.25  # in stakes: the most that the boldest member adds to its loss scale
+_BOLDNESS_POWER = 8  # keeps that addition small for all but a few, since heat spoils the ordinary costs
+_PENALTY_RANGE = (1e-16, 1e16)  # a penalty changes by factors, so it must reach neither zero nor infinity
+_NARROW_QUARTERS = 3  # of the gaps set the scale; the widest quarter holds the jobs with only one sensible agent
+_LEAST_SCALE = 0.005  # of a typical priced cost, since identical agents leave no gap at all
+_NOT_DRAWN = 2  # above any uniform draw
 
 
-class Walkers(NamedTuple):
+class Members(NamedTuple):
     solution: Array  # (P, n)
     regret: Array  # (P, n) priced cost of the job's agent, above that of its best
     cost: Array  # (P,)
     loads: Array  # (P, m)
     limits: Array  # (P, m) the lesser of capacity and cap
-    penalty: Array  # (P, m) per unit of overload
+    penalty: Array  # (P, m) per unit of violation
     rung: Array  # (P,)
     loss_scale: Array  # (P,)
 
     @property
-    def excess(self) -> Array:
+    def violation(self) -> Array:
         """(P, m) float32 load above the limit; negative where there is room."""
         return (self.loads - self.limits).astype(jnp.float32)
-
-
-class Change(NamedTuple):
-    """`job` goes from `home` to `agent`, and `partner` from `away` to `home`.
-
-    In a plain move the job is its own partner, and `away` is `home`.
-    """
-
-    job: Array  # (P,), like the rest
-    home: Array
-    agent: Array
-    partner: Array
-    away: Array
 
 
 class GAPGuide(NamedTuple):
@@ -78,126 +73,107 @@ class GAPGuide(NamedTuple):
     def explored(self) -> int:
         return 0
 
-    def explore(self, walkers: Walkers, front: Front, bits: Array) -> tuple[Walkers, Points]:
-        return walkers, self.points(walkers)
+    def explore(self, members: Members, front: Front, bits: Array) -> tuple[Members, Points]:
+        return members, self.points(members)
 
-    def launch(self, front: Front, bits: Array) -> Walkers:
+    def launch(self, front: Front, bits: Array) -> Members:
         cap, gap = caps.draw_caps(front, self.ladder, draws.stream(bits, 0))
         rung = caps.nearest_rung(self.ladder, cap)
         prices, (loss_scale, job_size) = take(self.prices, rung), take(self.scales, rung).T
-
-        shift = jnp.round(2 * draws.uniform(draws.stream(bits, 1)) - 1).astype(jnp.int32)
-        row = jnp.clip(caps.cheapest_within(front, cap) + shift, 0, jnp.maximum(front.size - 1, 0))
-        distance = jnp.abs(take(front.scores[:, 1], row) - cap).astype(jnp.float32)
-        near = (front.size > 0) & ((distance <= 2 * job_size) | (cap == self.ladder.loosest))
-        priced_start = take(self.starts, rung).astype(front.solutions.dtype)
-        solution = jnp.where(near[:, None], take(front.solutions, row), priced_start)
-
+        solution = self._first_solutions(front, cap, rung, job_size, draws.stream(bits, 1))
         regret = self._regrets(rung, columns(*solution.shape), solution)
         limits = jnp.minimum(self.tables.capacity[None], cap[:, None])
-        penalty = prices + (_MEAN_PRICE_SHARE * prices.mean(axis=1) + 0.5 * loss_scale / job_size)[:, None]
-        # Where a few huge costs decide the matter, ordinary penalties could not grow enough in one episode.
-        stake = jnp.minimum(gap, self.dearest)
-        boldness = 2 * draws.uniform(draws.stream(bits, 2)) - 1
-        stake = jnp.where((boldness > 0) & (stake > _HUGE * solution.shape[1] * loss_scale), stake, 0)
-        penalty += (4 * stake / job_size)[:, None]
-        loss_scale += stake * boldness**8 / 4
-        return Walkers(solution, regret, *self.tables.totals(solution), limits, penalty, rung, loss_scale)
+        # An agent whose own price is low must still be kept within its limit, so all get the mean price on top.
+        penalty = prices + (prices.mean(axis=1) + _LOSS_SHARE * loss_scale / job_size)[:, None]
+        stake, boldness = self._stakes(gap, loss_scale, draws.stream(bits, 2))
+        penalty += (_STAKE_PENALTY * stake / job_size)[:, None]
+        loss_scale += stake * boldness**_BOLDNESS_POWER * _STAKE_HEAT
+        return Members(solution, regret, *self.tables.totals(solution), limits, penalty, rung, loss_scale)
+
+    def _first_solutions(self, front: Front, cap: Array, rung: Array, job_size: Array, bits: Array) -> Array:
+        """(P, n) the archived solution at or beside each cap; or if none is near, each job's best agent at its rung."""
+        shift = jnp.round(2 * draws.uniform(bits) - 1).astype(jnp.int32)
+        row = jnp.clip(caps.cheapest_within(front, cap) + shift, 0, jnp.maximum(front.size - 1, 0))
+        distance = jnp.abs(take(front.scores[:, 1], row) - cap).astype(jnp.float32)
+        near = (front.size > 0) & ((distance <= _NEAR * job_size) | (cap == self.ladder.loosest))
+        priced_start = take(self.starts, rung).astype(front.solutions.dtype)
+        return jnp.where(near[:, None], take(front.solutions, row), priced_start)
+
+    def _stakes(self, gap: Array, loss_scale: Array, bits: Array) -> tuple[Array, Array]:
+        """The (P,) huge cost that each member plays for, if any; and its (P,) boldness, from -1 to 1.
+
+        Where a few huge costs decide the matter, ordinary penalties could not grow enough in one episode. So the
+        bolder half of the members scale theirs to that cost.
+        """
+        stake, boldness = jnp.minimum(gap, self.dearest), 2 * draws.uniform(bits) - 1
+        return jnp.where((boldness > 0) & (stake > _HUGE * self.components * loss_scale), stake, 0), boldness
 
     def _regrets(self, rung: Array, jobs: Array, agents: Array) -> Array:
         """(P,) rungs, (P, c) jobs and (P, c) agents -> (P, c) regrets."""
         _, job_count, agent_count = self.regrets.shape
         return take_cell(self.regrets.reshape(-1, agent_count), rung[:, None] * job_count + jobs, agents)
 
-    def regret(self, walkers: Walkers, bits: Array) -> Array:
-        """The jobs of one overloaded agent, drawn at random, also bear its penalty."""
-        order = draws.uniform(draws.fan_out(bits, walkers.loads.shape[1]))
-        first, agent = rough_min(jnp.where(walkers.excess > 0, order, 2))
-        blame = jnp.where(first < 2, take_own(walkers.penalty, agent), 0)
-        blamed = walkers.solution == agent.astype(walkers.solution.dtype)[:, None]
-        return walkers.regret + jnp.where(blamed, blame[:, None], 0)
+    def regret(self, members: Members, bits: Array) -> Array:
+        """The jobs of one agent that is over its limit, drawn at random, also bear its penalty."""
+        order = draws.uniform(draws.fan_out(bits, members.loads.shape[1]))
+        first, agent = rough_min(jnp.where(members.violation > 0, order, _NOT_DRAWN))
+        blame = jnp.where(first < _NOT_DRAWN, take_own(members.penalty, agent), 0)
+        blamed = members.solution == agent.astype(members.solution.dtype)[:, None]
+        return members.regret + jnp.where(blamed, blame[:, None], 0)
 
-    def propose(self, walkers: Walkers, component: Array, bits: Array) -> tuple[Change, Array]:
-        """The best of three kinds of change to the job.
-
-        A move gives it to another agent. In a swap, a partner comes from that agent in return. In a chain
-        the job makes its best move, and a partner from some third agent takes its place.
-
-        Now and then only one random move is offered, since best changes alone can circle for ever.
-        """
-        job, home = component, take_own(walkers.solution, component).astype(jnp.int32)
+    def propose(self, members: Members, component: Array, bits: Array) -> tuple[Change, Array]:
+        job, home = component, take_own(members.solution, component).astype(jnp.int32)
         job_pairs = take(self.pairs, job)
-        agents = jnp.stack([walkers.penalty, walkers.excess, job_pairs[..., 0], job_pairs[..., 1]], axis=-1)
-        penalty, excess, job_cost, job_use = jnp.moveaxis(agents, -1, 0)
-        home_penalty, home_excess, home_cost, home_use = take_own(agents, home).T
-        leaving = -home_cost - home_penalty * jnp.maximum(home_excess, 0)
+        terms = jnp.stack([members.penalty, members.violation, job_pairs[..., 0], job_pairs[..., 1]], axis=-1)
+        change, loss = best_change(job, home, terms, self._partners(members, home), bits)
+        return change, loss / members.loss_scale
 
-        arriving = job_cost + penalty * (jnp.maximum(excess + job_use, 0) - jnp.maximum(excess, 0))
-        only = draws.below(bits, _RANDOM_EVERY * excess.shape[1])[:, None]
-        at_random, agent = only < excess.shape[1], columns(*excess.shape)
-        barred = (agent == home[:, None]) | (at_random & (agent != only))
-        arriving, target = rough_min(jnp.where(barred, BARRED, arriving))
-        move = arriving + home_penalty * jnp.maximum(home_excess - home_use, 0)
-
-        partner = take_cell(self.partners, walkers.rung, home)
-        cost_here, use_here = jnp.moveaxis(take_cell(self.partner_pairs, walkers.rung, home), 1, 0)
-        away = take_own(walkers.solution, partner).astype(jnp.int32)
-        cost_away, use_away = jnp.moveaxis(take_cell(self.pairs, partner, away), -1, 0)
-        away_penalty, away_excess, swap_cost, swap_use = jnp.moveaxis(take_own(agents, away), -1, 0)
-        filled = home_penalty[:, None] * jnp.maximum((home_excess - home_use)[:, None] + use_here, 0)
-        pulled = cost_here - cost_away + filled - away_penalty * jnp.maximum(away_excess, 0)
-        swap = swap_cost + away_penalty * jnp.maximum(away_excess - use_away + swap_use, 0)
-        chain = arriving[:, None] + away_penalty * jnp.maximum(away_excess - use_away, 0)
-        chain = jnp.where(away == target[:, None], BARRED, chain)
-        best = jnp.where(away == home[:, None], BARRED, pulled + jnp.minimum(swap, chain))
-        pair, tag = rough_min(best, 2 * columns(*away.shape) + (swap <= chain), 2 * away.shape[1])
-
-        pair = jnp.where(at_random[:, 0], BARRED, pair)
-        paired, swapped = pair < move, (pair < move) & (tag & 1 == 1)
-        away = jnp.where(paired, take_own(away, tag >> 1), home)
-        partner = jnp.where(paired, take_own(partner, tag >> 1), job)
-        least = jnp.minimum(pair, move)
-        loss = jnp.where(least < BARRED / 2, (leaving + least) / walkers.loss_scale, jnp.inf)
-        return Change(job, home, jnp.where(swapped, away, target), partner, away), loss
+    def _partners(self, members: Members, home: Array) -> Partners:
+        """The jobs for which each (P,) vacated agent is the closest call, at the member's prices."""
+        job = take_cell(self.partners, members.rung, home)
+        cost_here, use_here = jnp.moveaxis(take_cell(self.partner_pairs, members.rung, home), 1, 0)
+        away = take_own(members.solution, job).astype(jnp.int32)
+        cost_away, use_away = jnp.moveaxis(take_cell(self.pairs, job, away), -1, 0)
+        return Partners(job, away, cost_here, use_here, cost_away, use_away)
 
     def non_finite(self, change: Change) -> Array:
         return jnp.zeros(len(change[0]), jnp.uint32)
 
-    def apply(self, walkers: Walkers, change: Change, accept: Array) -> Walkers:
+    def apply(self, members: Members, change: Change, accept: Array) -> Members:
         job, home = change.job, change.home
         # A refused change becomes a move to where the job already is.
-        plan = jnp.stack([change.partner, job, home, change.agent, change.away, home], axis=1)
-        plan = jnp.where(accept[:, None], plan, jnp.stack([job, job, home, home, home, home], axis=1))
-        jobs, agents = plan[:, :2], plan[:, 2:]  # agents: the two new ones, then the two old
+        steps = jnp.stack([change.partner, job, home, change.agent, change.away, home], axis=1)
+        steps = jnp.where(accept[:, None], steps, jnp.stack([job, job, home, home, home, home], axis=1))
+        jobs, agents = steps[:, :2], steps[:, 2:]  # agents: the two new ones, then the two old
         pairs = take_cell(self.exact, jnp.tile(jobs, (1, 2)), agents)
-        regrets = self._regrets(walkers.rung, jobs, agents[:, :2])
-        solution, regret, cost, loads = walkers[:4]
+        regrets = self._regrets(members.rung, jobs, agents[:, :2])
+        solution, regret, cost, loads = members[:4]
         for slot in range(2):
             solution = put_own(solution, jobs[:, slot], agents[:, slot])
             regret = put_own(regret, jobs[:, slot], regrets[:, slot])
         for slot, sign in enumerate((1, 1, -1, -1)):
             cost += sign * pairs[:, slot, 0]
             loads += jnp.where(columns(*loads.shape) == agents[:, slot, None], sign * pairs[:, slot, 1:], 0)
-        return walkers._replace(solution=solution, regret=regret, cost=cost, loads=loads)
+        return members._replace(solution=solution, regret=regret, cost=cost, loads=loads)
 
-    def adapt(self, walkers: Walkers, rise: Array | float, fall: Array | float) -> Walkers:
-        over = walkers.loads > walkers.limits
+    def adapt(self, members: Members, rise: Array | float, fall: Array | float) -> Members:
+        over = members.loads > members.limits
         factor = jnp.where(over.any(axis=1, keepdims=True), jnp.where(over, 1 + rise, 1), 1 - fall)
-        penalty = walkers.penalty * factor.astype(jnp.float32)
-        return walkers._replace(penalty=jnp.clip(penalty, *_PENALTY_RANGE))
+        penalty = members.penalty * factor.astype(jnp.float32)
+        return members._replace(penalty=jnp.clip(penalty, *_PENALTY_RANGE))
 
-    def points(self, walkers: Walkers) -> Points:
-        return Points(walkers.solution, *self.tables.outcome(walkers.cost, walkers.loads))
+    def points(self, members: Members) -> Points:
+        return Points(members.solution, *self.tables.outcome(members.cost, members.loads))
 
-    def solutions(self, walkers: Walkers, brief: Array) -> Array:
+    def solutions(self, members: Members, brief: Array) -> Array:
         return brief
 
-    def novelty(self, walkers: Walkers, front: Front, scores: Array) -> Array:
+    def novelty(self, members: Members, front: Front, scores: Array) -> Array:
         return caps.novelty(front, scores)
 
 
 def build_guide(tables: Tables) -> GAPGuide:
-    """Price the instance, and list for each rung what its walkers need."""
+    """Price the instance, and list for each rung what its members need."""
     agents, jobs = tables.cost.shape
     cost = jnp.where(tables.allowed, tables.cost.astype(jnp.float32), BARRED)
     resource = jnp.where(tables.allowed, tables.resource, 0).astype(jnp.float32)
@@ -212,14 +188,17 @@ def build_guide(tables: Tables) -> GAPGuide:
         gap = jnp.where(is_best, BARRED, regret).min(axis=0)
         partners = lax.top_k(-jnp.where(is_best, gap[None], regret), min(_PARTNERS, jobs))[1]
         partner_pairs = take_cell(pairs, partners, jnp.arange(agents)[:, None]).transpose(0, 2, 1)
-        # The widest quarter is left out: it holds the jobs that have only one sensible agent.
-        open_jobs = (gap < BARRED / 2).sum(dtype=jnp.int32)
-        narrow = jnp.arange(jobs, dtype=jnp.int32) < (3 * open_jobs + 3) // 4
-        scale = jnp.where(narrow, jnp.sort(gap), 0).sum() / jnp.maximum(narrow.sum(dtype=jnp.float32), 1)
-        scale = jnp.maximum(scale, 0.005 * typical_size(least))  # identical agents leave no gap at all
+        scale = jnp.maximum(_typical_gap(gap), _LEAST_SCALE * typical_size(least))
         job_size = typical_size(jnp.where(is_best, resource, 0))
         return regret.T, best, partners, partner_pairs, jnp.stack([scale, job_size])
 
     exact = jnp.stack([tables.cost.T, tables.resource.T], axis=-1)
     dearest = tables.cost.max().astype(jnp.float32)
     return GAPGuide(tables, pairs, exact, ladder, prices, load_prices, dearest, *lax.map(survey, prices))
+
+
+def _typical_gap(gap: Array) -> Array:
+    """(n,) gaps between each job's two best agents -> the mean of the narrower ones."""
+    open_jobs = (gap < BARRED / 2).sum(dtype=jnp.int32)
+    narrow = jnp.arange(len(gap), dtype=jnp.int32) < (_NARROW_QUARTERS * open_jobs + 3) // 4
+    return jnp.where(narrow, jnp.sort(gap), 0).sum() / jnp.maximum(narrow.sum(dtype=jnp.float32), 1)

@@ -7,16 +7,18 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
-from eojax.checks import names
 from eojax.details import Details, held_pairs
 from eojax.encodings.assignment import Assignment
 from eojax.problem import Labels, Objective, Problem, signs
 from eojax.units import common_unit
+from eojax.validation import names
 
-from . import checks, neighbours
+from . import deltas, inputs
 from .bound import proven_bound
 from .guide import GAPGuide, build_guide
 from .tables import Tables
+
+_MOST_IN_32_BITS = 2**30  # of a sum, so that the difference of two still fits
 
 
 class GAP(Problem):
@@ -47,13 +49,13 @@ class GAP(Problem):
         jobs: Sequence[str] | None = None,
         agents: Sequence[str] | None = None,
     ) -> None:
-        self.cost, self.resource, self.capacity = checks.shaped(cost, resource, capacity)
+        self.cost, self.resource, self.capacity = inputs.shaped(cost, resource, capacity)
         agent_count, job_count = self.cost.shape
         self.jobs = names("job", jobs, job_count)
         self.agents = names("agent", agents, agent_count)
-        self.forbidden = checks.forbidden_mask(forbidden, self.jobs, self.agents)
+        self.forbidden = inputs.forbidden_mask(forbidden, self.jobs, self.agents)
         self.cost[self.forbidden] = self.resource[self.forbidden] = 0
-        checks.values(self.cost, self.resource, self.capacity, self.jobs, self.agents)
+        inputs.values(self.cost, self.resource, self.capacity, self.jobs, self.agents)
         for array in self.defining_arrays():
             array.flags.writeable = False  # the tables below would not follow a change
         self.encoding = Assignment(job_count, agent_count)
@@ -78,11 +80,11 @@ class GAP(Problem):
         ]
         capacity = np.array([whole for whole, _ in limits], np.int64)
         remainder = np.array([part for _, part in limits], np.float32)
-        # A forbidden pair overloads its agent, so that any algorithm sees it as a violation.
+        # A forbidden pair passes its agent's capacity, so that any algorithm sees it as a violation.
         resource = np.where(self.forbidden, (capacity + resource.max() + 1)[:, None], resource)
 
         largest_sum = max(cost.max(axis=0).sum(), resource.max(axis=0).sum() + capacity.max())
-        self.needs_x64 = bool(largest_sum >= 2**30)
+        self.needs_x64 = bool(largest_sum >= _MOST_IN_32_BITS)
         dtype = np.int64 if self.needs_x64 else np.int32
         whole_tables = (table.astype(dtype) for table in (cost, resource, capacity))
         self.tables = Tables._make([*whole_tables, ~self.forbidden, remainder])
@@ -99,27 +101,27 @@ class GAP(Problem):
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         return self.outcome(self.tally(solution))
 
-    def tally(self, solution: Array) -> neighbours.Tally:
-        return neighbours.tally(self.tables, solution)
+    def tally(self, solution: Array) -> deltas.Tally:
+        return deltas.tally(self.tables, solution)
 
-    def outcome(self, tally: neighbours.Tally) -> tuple[Array, Array]:
+    def outcome(self, tally: deltas.Tally) -> tuple[Array, Array]:
         scores, violation = self.tables.outcome(tally.cost[None], tally.loads[None])
         return scores[0], violation[0]
 
-    def tally_after_move(self, solution: Array, tally: Any, component: Array, value: Array) -> neighbours.Tally:
-        return neighbours.after_move(self.tables, solution, tally, component, value)
+    def tally_after_move(self, solution: Array, tally: Any, component: Array, value: Array) -> deltas.Tally:
+        return deltas.after_move(self.tables, solution, tally, component, value)
 
     def move_outcomes(self, solution: Array, tally: Any, components: Any) -> tuple[Array, Array]:
-        return neighbours.move_outcomes(self.tables, solution, tally, components)
+        return deltas.move_outcomes(self.tables, solution, tally, components)
 
     def swap_outcomes(self, solution: Array, tally: Any, first: Any, second: Any) -> tuple[Array, Array]:
-        return neighbours.swap_outcomes(self.tables, solution, tally, first, second)
+        return deltas.swap_outcomes(self.tables, solution, tally, first, second)
 
     def value_scores(self) -> Any:
         return self.pair_ranks
 
     def violation_shares(self, solution: Array, tally: Any) -> Array:
-        return neighbours.overload_shares(self.tables, solution, tally)
+        return deltas.violation_shares(self.tables, solution, tally)
 
     def guide(self) -> GAPGuide:
         return build_guide(self.tables)
@@ -137,8 +139,8 @@ class GAP(Problem):
             cost = self.cost_unit.value(self.cost_unit.count(self.cost[pairs]).sum(axis=1))
         else:
             cost = self.cost[pairs].sum(axis=1)
-        loads, excess = self._loads(pairs[0])
-        return np.stack([cost, loads.max(axis=1)], axis=1), excess.sum(axis=1) + self.forbidden[pairs].sum(axis=1)
+        loads, violation = self._loads(pairs[0])
+        return np.stack([cost, loads.max(axis=1)], axis=1), violation.sum(axis=1) + self.forbidden[pairs].sum(axis=1)
 
     def _loads(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(P, n) solutions -> (P, m) loads and (P, m) amounts over capacity, in the user's units."""
@@ -154,12 +156,12 @@ class GAP(Problem):
         return loads, np.where(counts > self.tables.capacity, loads - self.capacity, 0)
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:
-        loads, excess = (rows[0] for rows in self._loads(np.asarray(solution, np.intp)[None]))
-        overloads = [
+        loads, violation = (rows[0] for rows in self._loads(np.asarray(solution, np.intp)[None]))
+        too_full = [
             f"{self.agents[agent]} carries {loads[agent]:.15g}, over its capacity of {self.capacity[agent]:.15g}"
-            for agent in np.flatnonzero(excess)
+            for agent in np.flatnonzero(violation)
         ]
-        return overloads + [
+        return too_full + [
             f"{self.jobs[job]} is given to {self.agents[agent]}, which is forbidden"
             for job, agent in enumerate(solution)
             if self.forbidden[agent, job]

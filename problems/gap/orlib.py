@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eojax.checks import BadValue
 from eojax.errors import InputError
 from eojax.files.numbers import Numbers
 from eojax.files.text import Source
 from eojax.settings import Settings, setting
+from eojax.validation import BadValue
 
-from . import checks
+from . import inputs
 from .model import GAP
 
-_LISTED = 30
+_LISTED = 30  # instances named in a message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +102,7 @@ def _layout(numbers: Numbers, counted: bool) -> list[_Block]:
                 len(numbers),
             )
         try:
-            checks.size(block.agents, block.jobs)
+            inputs.size(block.agents, block.jobs)
         except InputError as error:
             raise numbers.error(str(error), start) from None
         blocks.append(block)

@@ -8,12 +8,12 @@ import numpy as np
 from eojax.errors import InputError, unknown
 from eojax.files.family import Sheets
 from eojax.files.sheets.book import Book
+from eojax.files.sheets.export import Rows
 from eojax.files.sheets.grid import read_grid
 from eojax.files.sheets.table import Table, matches, read_table, tracing
-from eojax.files.sheets.writing import Rows
 from eojax.settings import Settings, setting
 
-from . import checks
+from . import inputs
 from .model import GAP
 
 
@@ -37,7 +37,7 @@ def _listed(book: Book, agents: list[str]) -> _Pairs:
     if not (places := {job: place for place, job in enumerate(dict.fromkeys(named))}):
         raise table.sheet.error("there is no job under the header", table.header)
     try:
-        checks.size(len(agents), len(places))
+        inputs.size(len(agents), len(places))
     except InputError as error:
         raise table.sheet.error(str(error)) from None
     rows = np.full((len(agents), len(places)), -1)

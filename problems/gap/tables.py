@@ -16,7 +16,7 @@ class Tables(NamedTuple):
     allowed: Any  # (m, n) bool
     remainder: Any  # (m,) float32: the part of a unit that rounding took from each capacity
 
-    def overload(self, loads: Array, of_agents: Callable[[Array], Array] | None = None) -> Array:
+    def violations(self, loads: Array, of_agents: Callable[[Array], Array] | None = None) -> Array:
         """float32 loads above capacity: of all agents along the last axis, or of those that `of_agents` picks."""
         pick = of_agents or (lambda row: jnp.broadcast_to(row, loads.shape))
         capacity = pick(self.capacity)
@@ -31,5 +31,5 @@ class Tables(NamedTuple):
         return cost, loads.at[members, solutions].add(take_cell(self.resource, solutions, jobs))
 
     def outcome(self, cost: Array, loads: Array) -> tuple[Array, Array]:
-        """(P,) costs and (P, m) loads -> (P, 2) scores and (P,) total overloads."""
-        return jnp.stack([cost, loads.max(axis=1)], axis=1), self.overload(loads).sum(axis=1)
+        """(P,) costs and (P, m) loads -> (P, 2) scores and (P,) total violations."""
+        return jnp.stack([cost, loads.max(axis=1)], axis=1), self.violations(loads).sum(axis=1)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eojax.checks import MAX_OBJECTIVES
 from eojax.files.family import InstanceGenerator
 from eojax.settings import setting
+from eojax.validation import MAX_OBJECTIVES
 
 from .model import check_size
 from .voptlib import as_text

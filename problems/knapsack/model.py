@@ -8,19 +8,21 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
-from eojax.checks import check_entries, check_objective_count, names, numbers
+from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.details import Details, held_pairs
 from eojax.encodings.binary import Binary
 from eojax.errors import InputError
-from eojax.kernels.weighted_guide import WeightedGuide
 from eojax.problem import Labels, Objective, Problem
 from eojax.units import common_unit, in_batches
+from eojax.validation import check_entries, check_objective_count, names, numbers
 
 from .bound import proven_bound
 from .core import build_cores
 from .tables import Tables
 
-MAX_ENTRIES = 20_000_000
+MAX_ENTRIES = 20_000_000  # the data are held in several forms, which must all fit in an ordinary machine
+_MOST_IN_32_BITS = 2**29  # of a row's sum: a scan adds two flips to it, and then takes differences
+_LEAST_DIVISOR = 0.01  # of a typical weight or profit, so that an item with none still has a finite rank
 
 
 def check_size(items: int, objectives: int, constraints: int) -> None:
@@ -79,12 +81,14 @@ class Knapsack(Problem):
         fits = (weight <= np.array(capacity)[:, None]).all(axis=0)
         typical = np.abs(self._counts[:, fits]).sum(axis=1) / max(fits.sum(), 1)
         typical = np.where(typical > 0, typical, 1).astype(np.float32)
-        self.needs_x64 = bool(np.abs(self._counts).sum(axis=1).max() >= 2**29)
+        self.needs_x64 = bool(np.abs(self._counts).sum(axis=1).max() >= _MOST_IN_32_BITS)
         dtype = np.int64 if self.needs_x64 else np.int32
         signed = np.concatenate([-profit, weight]).astype(dtype)
         self.tables = Tables(signed, np.array(capacity, dtype), np.array(remainder, np.float32), fits, typical)
         bulk = (weight / typical[first:, None]).mean(axis=0)
-        self.efficiency = np.where(fits, profit / typical[:first, None] / (bulk + 0.01), 0).T.astype(np.float32)
+        self.efficiency = np.where(fits, profit / typical[:first, None] / (bulk + _LEAST_DIVISOR), 0).T.astype(
+            np.float32
+        )
 
     def __repr__(self) -> str:
         counts = self.encoding.size, len(self.objectives), len(self.capacity)
@@ -116,11 +120,11 @@ class Knapsack(Problem):
         return jnp.stack([self.efficiency, -self.efficiency], axis=1)
 
     def violation_shares(self, solution: Array, tally: Array) -> Array:
-        """A chosen item's weight in the overloaded constraints, per unit of its profit."""
+        """A chosen item's weight in the violated constraints, per unit of its profit."""
         profit, weight, _ = self.tables.scaled()
-        blame = (self.tables.overloads(tally)[:, None] * weight).sum(axis=0)
+        blame = (self.tables.violations(tally)[:, None] * weight).sum(axis=0)
         worth = jnp.where(self.tables.fits, jnp.maximum(profit.mean(axis=0), 0), 0)
-        return jnp.where(solution > 0, blame / (worth + 0.01), 0)
+        return jnp.where(solution > 0, blame / (worth + _LEAST_DIVISOR), 0)
 
     def guide(self) -> WeightedGuide:
         return WeightedGuide(build_cores(self.tables))
@@ -146,10 +150,10 @@ class Knapsack(Problem):
         return sums
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:
-        excess = self._sums(np.asarray(solution)[None])[0, len(self.objectives) :]
+        violation = self._sums(np.asarray(solution)[None])[0, len(self.objectives) :]
         return [
             f"{name} holds {limit + over:.15g}, over its capacity of {limit:.15g}"
-            for name, limit, over in zip(self.constraints, self.capacity, excess, strict=True)
+            for name, limit, over in zip(self.constraints, self.capacity, violation, strict=True)
             if over > 0
         ]
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eojax.checks import MAX_OBJECTIVES
 from eojax.errors import unknown
 from eojax.files.family import Sheets
 from eojax.files.sheets.book import Book, word
+from eojax.files.sheets.export import Rows
 from eojax.files.sheets.table import Table, read_table, tracing
-from eojax.files.sheets.writing import Rows
 from eojax.settings import Settings, read_names, setting
+from eojax.validation import MAX_OBJECTIVES
 
 from .model import Knapsack
 

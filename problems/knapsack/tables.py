@@ -21,16 +21,16 @@ class Tables(NamedTuple):
         """(n,) -> (k + m,) scores and loads."""
         return jnp.where(solution[None] > 0, self.items, 0).sum(axis=1, dtype=self.items.dtype)
 
-    def overloads(self, totals: Array) -> Array:
+    def violations(self, totals: Array) -> Array:
         """(k + m, ...) totals -> (m, ...) float32 loads above capacity, in typical weights."""
         first, column = self.objectives, (-1, *[1] * (totals.ndim - 1))
-        excess = totals[first:] - self.capacity.reshape(column)
-        over = (excess.astype(jnp.float32) - self.remainder.reshape(column)) / self.units[first:].reshape(column)
-        return jnp.where(excess > 0, over, 0)
+        violation = totals[first:] - self.capacity.reshape(column)
+        over = (violation.astype(jnp.float32) - self.remainder.reshape(column)) / self.units[first:].reshape(column)
+        return jnp.where(violation > 0, over, 0)
 
     def outcome(self, totals: Array) -> tuple[Array, Array]:
         """(k + m, ...) totals -> (k, ...) scores and (...) violations."""
-        return totals[: self.objectives], self.overloads(totals).sum(axis=0)
+        return totals[: self.objectives], self.violations(totals).sum(axis=0)
 
     def scaled(self) -> tuple[Array, Array, Array]:
         """float32, in typical sizes: (k, n) profits, (m, n) weights and (m,) capacities."""

@@ -7,10 +7,10 @@ import re
 
 import numpy as np
 
-from eojax.checks import MAX_OBJECTIVES, BadValue
 from eojax.errors import InputError
 from eojax.files.numbers import Numbers, plain_text
 from eojax.files.text import Source
+from eojax.validation import MAX_OBJECTIVES, BadValue
 
 from .model import Knapsack, check_size
 

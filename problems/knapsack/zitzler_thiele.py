@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eojax.checks import BadValue
 from eojax.errors import InputError
 from eojax.files.numbers import parse_number, plain_text
 from eojax.files.text import Source
+from eojax.validation import BadValue
 
 from .model import Knapsack
 

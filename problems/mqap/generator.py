@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eojax.checks import MAX_OBJECTIVES
 from eojax.files.family import InstanceGenerator
 from eojax.settings import setting
+from eojax.validation import MAX_OBJECTIVES
 
 from .knowles_corne import as_text
 from .model import check_size
+
+_MAP_SIDE = 140  # so that real-like distances are about as long as uniform ones, which run to 100
+_FLOW_DECADES, _ZERO_DECADES = 6, 2  # real-like flows are log-uniform: a third round to zero, and a few are heavy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +34,9 @@ class Generator(InstanceGenerator):
         if self.type == "uniform":
             distance, flows = random.integers(1, 100, (size, size), endpoint=True), 1 + (100 * levels).astype(int)
         else:
-            sites = 140 * random.random((size, 2))
+            sites = _MAP_SIDE * random.random((size, 2))
             distance = np.ceil(np.linalg.norm(sites[:, None] - sites[None], axis=2)).astype(int)
-            flows = (10 ** (6 * levels - 2)).astype(int)
+            flows = (10 ** (_FLOW_DECADES * levels - _ZERO_DECADES)).astype(int)
         matrices = np.stack([distance, *flows]) * ~np.eye(size, dtype=bool)
         if self.symmetric:
             matrices = np.triu(matrices) + np.triu(matrices).transpose(0, 2, 1)

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from eojax.checks import BadValue
 from eojax.errors import InputError
 from eojax.files.numbers import Numbers, blanked
 from eojax.files.text import Source
 from eojax.settings import Settings
+from eojax.validation import BadValue
 
 from .model import MQAP, check_size
 

@@ -9,16 +9,18 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
-from eojax.checks import check_entries, check_objective_count, names, numbers
 from eojax.details import Details
 from eojax.encodings.permutation import Permutation
 from eojax.errors import InputError
 from eojax.problem import Labels, Objective, Problem
 from eojax.units import Unit, common_unit, in_batches
+from eojax.validation import check_entries, check_objective_count, names, numbers
 
 from . import deltas
 
 MAX_FLOW_ENTRIES = 1_000_000  # every member keeps a table of this size
+_MOST_IN_32_BITS = 2**30  # of an objective, as a tally counts each flow twice
+_MOST_IN_64_BITS = 2**60  # likewise, with room for the terms of a swap
 
 
 def check_size(facilities: int, objectives: int) -> None:
@@ -73,7 +75,7 @@ class MQAP(Problem):
         self._count_in_units()
 
     def _count_in_units(self) -> None:
-        room = 2**60 // self.encoding.size**2  # for the product of a flow and a distance
+        room = _MOST_IN_64_BITS // self.encoding.size**2  # for the product of a flow and a distance
         # Where the two cannot both be exact, they share the digits.
         widest = max(int(np.abs(common_unit(flow, 1).count(flow)).max()) for flow in self.flows)
         self.distance_unit = common_unit(self.distance, 1, max(room // max(widest, 1), math.isqrt(room)))
@@ -85,7 +87,7 @@ class MQAP(Problem):
         self.score_sizes = np.array([unit.size * self.distance_unit.size for unit in self.flow_units], np.float32)
         lengths = np.abs(self._distance).max()
         largest_sum = max(np.abs(self._flows).sum(axis=(1, 2)).max(), 1) * max(lengths, 1)
-        self.needs_x64 = bool(largest_sum >= 2**30)
+        self.needs_x64 = bool(largest_sum >= _MOST_IN_32_BITS)
         dtype = np.int64 if self.needs_x64 else np.int32
         self.tables = deltas.build_tables(self._distance.astype(dtype), self._flows.astype(dtype))
 

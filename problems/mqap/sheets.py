@@ -7,9 +7,9 @@ import numpy as np
 from eojax.errors import InputError
 from eojax.files.family import Sheets
 from eojax.files.sheets.book import Book
+from eojax.files.sheets.export import Rows
 from eojax.files.sheets.grid import Grid, has_block_of_numbers, read_square
 from eojax.files.sheets.table import Table, tracing
-from eojax.files.sheets.writing import Rows
 from eojax.settings import Settings, read_names, setting
 
 from .model import MQAP

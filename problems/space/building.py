@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eojax.checks import numbers
 from eojax.errors import InputError
+from eojax.validation import numbers
 
 from .rules import Register
 
+# Tables of rooms x rooms, and of rule ends, must fit in memory.
 MAX_ENTITIES, MAX_ROOMS, MAX_RULES = 50_000, 10_000, 1_000_000
 
 

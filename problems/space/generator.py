@@ -15,10 +15,13 @@ from .office_file import as_text
 from .rules import KINDS, Rule, kind_named
 from .tables import BROKEN_BY, relation_bits
 
+# The default mix of rules, which has most kinds.
 _HARD_PER_ENTITY = {"alone": 0.25, "adjacent": 0.02, "other_floor": 0.02, "not_overfilled": 0.02}
 _SOFT_PER_ENTITY = {"in_room": 0.25, "same_floor": 0.5, "alone": 0.1, "together": 0.15, "adjacent": 0.15}
 _SOFT_PER_ENTITY |= {"not_in_room": 0.05, "not_overfilled": 0.05, "apart": 0.05, "other_floor": 0.1}
-_NEEDS = (6, 6, 6, 9, 12, 13.5, 13.5, 18, 20, 36)
+_NEEDS = (6, 6, 6, 9, 12, 13.5, 13.5, 18, 20, 36)  # square metres, from a shared desk to a meeting room
+_ROOM_FIT = (0.85, 1.25)  # of what its hidden occupants need, so that some rooms are tight and some roomy
+_TRIES_PER_RULE = 20  # for a partner, before a kind of rule is given up
 
 
 def _counts(name: str, given: Any) -> dict[str, int]:
@@ -62,7 +65,7 @@ class Generator(InstanceGenerator):
         seat = random.permutation(np.concatenate([order[:size], extra]))
         need = random.choice(_NEEDS, size)
         used = np.bincount(seat, need, rooms)
-        area = (np.where(used > 0, used, np.median(need)) * random.uniform(0.85, 1.25, rooms)).round(1)
+        area = (np.where(used > 0, used, np.median(need)) * random.uniform(*_ROOM_FIT, rooms)).round(1)
         hidden = _Hidden(seat, area >= used, relation_bits(floor, adjacent, within_two_doors(adjacent)), random)
         rules: dict[tuple[Any, ...], Rule] = {}
         for is_hard, counts, given in ((True, hard, self.hard), (False, soft, self.soft)):
@@ -86,7 +89,9 @@ class _Hidden:
         nouns, before = KINDS[kind].subjects, len(rules)
         firsts = self.random.permutation(len(self.seat) if nouns[0] == "entity" else len(self.roomy))
         heads = np.bincount(self.seat)
-        for first in np.resize(firsts, len(firsts) if len(nouns) == 1 else len(firsts) + 20 * count).tolist():
+        for first in np.resize(
+            firsts, len(firsts) if len(nouns) == 1 else len(firsts) + _TRIES_PER_RULE * count
+        ).tolist():
             if len(rules) == before + count:
                 break
             second = None

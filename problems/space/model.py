@@ -9,18 +9,18 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
-from eojax.checks import check_entries, names
+from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.details import Details, held_pairs
 from eojax.encodings.assignment import Assignment
 from eojax.kernels.arrays import take
-from eojax.kernels.weighted_guide import WeightedGuide
 from eojax.problem import Labels, Objective, Problem
 from eojax.units import common_unit, in_batches
+from eojax.validation import check_entries, names
 
 from . import building, deltas
-from .plan import BrokenRule, Plan, RoomUse
+from .neighbourhood import Trades
 from .rules import KINDS, Register, Rule, resolved
-from .sweep import Sweep
+from .seats import BrokenRule, Plan, RoomUse
 from .tables import BROKEN_BY, build_tables, relation_bits
 
 
@@ -126,7 +126,7 @@ class Space(Problem):
         return self._blame(solution, tally)[1].astype(jnp.float32)
 
     def guide(self) -> WeightedGuide:
-        return WeightedGuide(Sweep(self.tables))
+        return WeightedGuide(Trades(self.tables))
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         table = in_batches(self._sums, solutions, len(self.tables.need) + len(self.rules))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eojax.checks import BadValue
 from eojax.errors import InputError, unknown
 from eojax.files.numbers import parse_number, plain_text
 from eojax.files.text import Source
 from eojax.settings import Settings, setting
+from eojax.validation import BadValue
 
 from .building import check_size
 from .model import Space

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from eojax.checks import BadValue
 from eojax.errors import InputError, unknown
 from eojax.settings import Rule as Limit
 from eojax.settings import named_numbers
 from eojax.units import LARGEST_NUMBER
+from eojax.validation import BadValue
 
 
 class Kind(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from eojax.errors import unknown
 from eojax.files.family import Sheets
 from eojax.files.sheets.book import Book, word
+from eojax.files.sheets.export import Rows
 from eojax.files.sheets.table import Table, read_table, tracing
-from eojax.files.sheets.writing import Rows
 
 from .model import Space
 from .office_file import Options

@@ -17,7 +17,7 @@ from eojax.errors import InputError
 
 from .rules import KINDS, Rule
 
-MAX_SLOTS = 20_000_000
+MAX_SLOTS = 20_000_000  # every entity's list of rules is padded to the longest
 DIFFERENT, SAME, NOT_ADJACENT, NOT_ADJACENT_BACK, OTHER_FLOOR, SAME_FLOOR, FAR = (1 << bit for bit in range(7))
 WITHIN_A_ROOM = SAME | SAME_FLOOR
 BROKEN_BY = {
@@ -30,6 +30,9 @@ BROKEN_BY = {
     "other_floor": SAME_FLOOR,
     "grouped": FAR,
 }
+_MOST_IN_32_BITS = 2**28  # of a sum: a trade adds and subtracts several
+# Lists of rules are padded to multiples of these, so that like buildings share compiled code.
+_ENDS_MULTIPLE, _SLOTS_MULTIPLE, _ROOM_SLOTS_MULTIPLE = 32, 8, 4
 
 
 class Ends(NamedTuple):
@@ -95,12 +98,13 @@ def build_tables(
         else:
             ends += [(rule.first, rule.second, mask, back, cost), (rule.second, rule.first, back, mask, cost)]
     largest_sum = max(2 * need.sum() + area.sum(), hard * (1 + sum(rule.hard for rule in rules)))
-    dtype = np.int64 if largest_sum >= 2**28 else np.int32
+    dtype = np.int64 if largest_sum >= _MOST_IN_32_BITS else np.int32
     typical = [np.median(values[values > 0]) if values.any() else 1 for values in (need, penalties)]
     wholes = (np.asarray(part, dtype) for part in (np.pad(need, (0, len(area))), solitude, area, guard))
     rows = np.array(sorted(ends), np.int64).reshape(-1, 5)
-    padded = np.pad(rows, ((32 - len(rows) % 32, 0), (0, 0)))  # so that like buildings share compiled code
-    by_owner = _by_owner(rows, size, 8), _by_owner(rows[rows[:, 2] & (SAME_FLOOR | OTHER_FLOOR) == 0], size, 4)
+    padded = np.pad(rows, ((_ENDS_MULTIPLE - len(rows) % _ENDS_MULTIPLE, 0), (0, 0)))
+    about_rooms = rows[rows[:, 2] & (SAME_FLOOR | OTHER_FLOOR) == 0]
+    by_owner = _by_owner(rows, size, _SLOTS_MULTIPLE), _by_owner(about_rooms, size, _ROOM_SLOTS_MULTIPLE)
     lists = (_as_ends(table, dtype) for table in (padded, *by_owner))
     floors = floor.astype(np.int32), np.unique(floor).astype(np.int32)
     numbers = dtype(fixed), dtype(hard_bit), np.array(typical, np.float32)

@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from support import ROOT, SPREAD, TINY, exact_front, found_front, plain_front, tiers
+from support import ROOT, TINY, exact_front, found_front, plain_front, tiers, usual
 
 import eojax
 from eojax.algorithms import ALGORITHMS, DEFAULT
@@ -31,16 +31,16 @@ def test_no_family_is_left_out():
 @pytest.mark.parametrize("algorithm", tiers(ALGORITHMS, slow=set(ALGORITHMS) - {DEFAULT}))
 def test_the_front_is_valid_and_meets_the_enumerated_one(algorithm, family, tmp_path):
     problem = TINY[family]()
-    chosen = ALGORITHMS[algorithm](**SPREAD.get(algorithm, {}))
+    chosen = usual(algorithm)
     result = eojax.solve(problem, chosen, iterations=100 if chosen.slow_steps else 1500, checkpoint=tmp_path / "run")
     front, exact = found_front(problem, result), exact_front(problem)
     assert front == plain_front(front) and plain_front(front + exact) == exact
     assert np.mean([point in front for point in exact]) >= (1 if algorithm == "guided-eo" else 0.5)
-    # Released checkpoints must resume. If the state has changed, raise the format and write a migration.
+    # If the state has changed, raise the checkpoint format: CONTRIBUTING.md has the steps.
     assert layout(tmp_path / "run") == json.loads(LAYOUTS.read_text())[f"{algorithm} {family}"]
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", tiers(ALGORITHMS, slow=["mopeo", "nsga2"]))
 def test_real_variables_are_solved_or_refused_with_the_reason(algorithm):
     problem = eojax.problems.ZDT(1, 4)
     if algorithm not in ("guided-eo", "frugal-eo", "mopeo", "nsga2"):

@@ -5,7 +5,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from support import tiny_arrays, tiny_gap
+from support import tiny_arrays, tiny_gap, usual
 
 import eojax
 from eojax import InputError
@@ -21,7 +21,7 @@ def run(algorithm, problem, key):
     return algorithm.harvest(problem, state), info
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 @every_algorithm
 def test_init_and_step_run_under_jit_scan_and_vmap_and_trace_once(algorithm):
     batched = jax.jit(chex.assert_max_traces(lambda *given: jax.vmap(run, (None, None, 0))(*given), n=1))
@@ -36,12 +36,12 @@ def test_init_and_step_run_under_jit_scan_and_vmap_and_trace_once(algorithm):
         assert used.any() and info.evaluations.shape == (2, 20, 6) and info.evaluations.sum() > 0
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 @every_algorithm
 def test_the_front_is_the_same_with_64_bit_mode_on(algorithm):
-    plain = eojax.solve(tiny_gap(), algorithm(), iterations=200)
+    plain = eojax.solve(tiny_gap(), usual(algorithm.name), iterations=200)
     with jax.enable_x64(True):
-        wide = eojax.solve(tiny_gap(), algorithm(), iterations=200)
+        wide = eojax.solve(tiny_gap(), usual(algorithm.name), iterations=200)
     np.testing.assert_array_equal(plain.objectives, wide.objectives)
 
 
@@ -62,7 +62,7 @@ def test_settings_are_checked(algorithm):
         algorithm().replace(popluation=3)
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_tau_can_be_swept_under_vmap():
     problem = eojax.load("gap-demo")
 

@@ -9,8 +9,8 @@ import pytest
 
 import eojax
 from eojax.algorithms import ALGORITHMS
-from eojax.analysis.replay import replay
-from eojax.runtime import solve
+from eojax.results.replay import replay
+from eojax.runtime import solver
 
 
 def test_solve_writes_every_format_and_a_summary(run, tmp_path):
@@ -81,7 +81,7 @@ def test_nothing_feasible_exits_with_1(run, tmp_path):
     ],
 )
 def test_bad_input_exits_with_2_before_any_search(run, tmp_path, monkeypatch, line, message):
-    monkeypatch.setattr(solve, "engine_for", None)
+    monkeypatch.setattr(solver, "engine_for", None)
     (tmp_path / "short.json").write_text("2 3\n1 2\n")
     (tmp_path / "folder.json").mkdir()
     code, out, err = run(line)
@@ -89,14 +89,14 @@ def test_bad_input_exits_with_2_before_any_search(run, tmp_path, monkeypatch, li
 
 
 def test_a_result_that_cannot_be_saved_after_all_is_kept_elsewhere(run, tmp_path, monkeypatch):
-    real = solve.solve
+    real = solver.solve
 
     def solve_and_lose_the_folder(*arguments, **options):
         (tmp_path / "gone").rmdir()
         return real(*arguments, **options)
 
     (tmp_path / "gone").mkdir()
-    monkeypatch.setattr(solve, "solve", solve_and_lose_the_folder)
+    monkeypatch.setattr(solver, "solve", solve_and_lose_the_folder)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     code, _, err = run("solve gap-demo --iterations 600 --out gone/f.json")
     (rescued,) = tmp_path.glob("eojax-*/result.json")

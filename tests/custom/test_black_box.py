@@ -47,7 +47,7 @@ def test_calls_are_distinct_counted_and_within_the_budget(algorithm):
         assert found_front(black_box(plain), result) == plain_front(everything)
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("encoding", "count"),
     [(Assignment(4, 3), 81), (Permutation(5), 120), (Real([-2, 0.5, 1], [2, 0.5, 4], whole=[1, 0, 1]), 20)],

@@ -21,8 +21,8 @@ def linked(solution):
     ("encoding", "x64"),
     [
         (Assignment(6, 3), False),
-        pytest.param(Permutation(6), True, marks=pytest.mark.thorough),
-        pytest.param(Binary(6), False, marks=pytest.mark.thorough),
+        pytest.param(Permutation(6), True, marks=pytest.mark.slow),
+        pytest.param(Binary(6), False, marks=pytest.mark.slow),
     ],
 )
 def test_the_default_finds_the_enumerated_front_from_a_function_alone(encoding, x64):
@@ -33,7 +33,7 @@ def test_the_default_finds_the_enumerated_front_from_a_function_alone(encoding, 
     assert result.objectives.tolist() == [list(map(int, linked(row)[0])) for row in result.solutions.astype(np.int32)]
 
 
-@pytest.mark.parametrize("algorithm", tiers(["guided-eo", "frugal-eo", "eo"], thorough=["frugal-eo", "eo"]))
+@pytest.mark.parametrize("algorithm", tiers(["guided-eo", "frugal-eo", "eo"], slow=["frugal-eo", "eo"]))
 def test_nan_and_infinity_are_counted_and_never_returned(algorithm):
     def holed(bits):
         bad = jnp.array([0, np.nan, -np.inf, np.inf])[bits[0] + 2 * bits[1]]
@@ -45,7 +45,7 @@ def test_nan_and_infinity_are_counted_and_never_returned(algorithm):
     assert result.non_finite > 0 and result.status.finite and "NaN or infinite" in result.summary()
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_the_status_says_when_nothing_was_finite(tmp_path):
     result = eojax.solve(define(lambda x: (x[0] * np.nan, x[1]), Real(0, 1, 2), TWO), iterations=3)
     result.save(tmp_path / "result.json")
@@ -144,7 +144,7 @@ def test_a_function_that_traces_only_in_32_bits_runs_in_them():
     assert not problem.prefers_x64 and problem.measure(np.array([[1, 0, 1]]))[0].tolist() == [[2]]
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_a_class_with_real_variables_keeps_its_bounds_and_its_one_best_point():
     class Ball(eojax.Problem):
         encoding, objectives = Real(0.7, 1.1, 3), (eojax.Objective("size", "min"),)

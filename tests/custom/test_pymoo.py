@@ -39,6 +39,7 @@ def test_a_constrained_real_problem_keeps_pymoos_values():
         ({"vtype": int, "xl": -1, "xu": 1}, [[-1, 3], [0, 1], [1, -1], [2, -2], [3, -3]]),
     ],
 )
+@pytest.mark.slow
 def test_binary_and_integer_problems_are_solved_exactly(options, front):
     result = eojax.solve(eojax.from_pymoo(Sums(n_var=3, n_obj=2, n_eq_constr=1, **options)), evaluations=100)
     assert result.objectives.tolist() == front and result.solutions.dtype == np.int64

@@ -5,7 +5,7 @@ import pytest
 
 from eojax.kernels import arrays
 
-LARGE_ODD = 32_769  # XLA has miscompiled single rows of batches like this one
+LARGE_ODD = 32_769  # so that the last row falls outside any block that XLA cuts the batch into
 
 
 def test_lookups_match_numpy_on_a_large_odd_batch():

@@ -18,8 +18,8 @@ def test_ways_are_drawn_by_gain_per_use_and_none_dies_out():
     np.testing.assert_allclose(credit.chances(credit.blank(2, 4)), 0.25)
 
 
-@pytest.mark.thorough
-def test_walks_find_out_that_reversals_pay_on_a_tour_and_keep_true_scores():
+@pytest.mark.slow
+def test_members_find_out_that_reversals_pay_on_a_tour_and_keep_true_scores():
     places = jnp.asarray(np.random.default_rng(0).random((40, 2)))
 
     def length(order):
@@ -28,11 +28,11 @@ def test_walks_find_out_that_reversals_pay_on_a_tour_and_keep_true_scores():
     problem, algorithm = eojax.define(length, eojax.Permutation(40), {"length": "min"}), eojax.GuidedEO(population=33)
 
     @jax.jit
-    def walked(key):
+    def searched(key):
         state, _ = jax.lax.scan(lambda now, _: algorithm.step(problem, now), algorithm.init(problem, key), length=400)
-        return state.members.walker.walk
+        return state.members.guided.current
 
-    walk = walked(jax.random.key(0))
-    swap, insertion, reversal = credit.chances(walk.kinds).mean(axis=0)
+    current = searched(jax.random.key(0))
+    swap, insertion, reversal = credit.chances(current.kinds).mean(axis=0)
     assert reversal > 1.2 * max(swap, insertion)
-    np.testing.assert_allclose(walk.points.scores[:, 0], jax.vmap(length)(walk.points.solutions), rtol=1e-5)
+    np.testing.assert_allclose(current.points.scores[:, 0], jax.vmap(length)(current.points.solutions), rtol=1e-5)

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from support import dominates, plain_front
 
-from eojax.kernels import dominance, elite, sweeps
+from eojax.algorithms.extremal import elite
+from eojax.kernels import dominance, sorted_dominance
 from eojax.problem import Front, Points
 
 
@@ -43,9 +44,12 @@ def test_ranks_equal_moocores(size, objectives):
 def test_sweeps_give_what_comparing_all_pairs_gives(objectives, dtype):
     random = np.random.default_rng(0)
     pairs = (
-        (sweeps.dominator_counts, dominance.dominator_counts),
-        (lambda s, v: sweeps.first_non_dominated(s, v == 0), lambda s, v: dominance.first_non_dominated(s, v == 0)),
-        (lambda s, v: sweeps.repeated(s), lambda s, v: dominance.repeated(s)),
+        (sorted_dominance.dominator_counts, dominance.dominator_counts),
+        (
+            lambda s, v: sorted_dominance.first_non_dominated(s, v == 0),
+            lambda s, v: dominance.first_non_dominated(s, v == 0),
+        ),
+        (lambda s, v: sorted_dominance.repeated(s), lambda s, v: dominance.repeated(s)),
     )
     agree = jax.jit(lambda *given: [(swept(*given) == plain(*given)).all() for swept, plain in pairs])
     for spread, infeasible in itertools.product((1, 3, 1000), (0, 0.3, 1)):

@@ -4,15 +4,15 @@ import pytest
 from support import PlainEO
 
 import eojax
-from eojax.kernels import extremal, local_search
+from eojax.kernels import local_search, moves, scales
 from eojax.problems import GAP
 
 
 def descend(problem, solutions, active, lockstep):
     def run(problem):
-        weights = local_search.gain_weights(problem)
-        walk, rounds = local_search.descend(problem, extremal.begin(problem, solutions), active, weights, lockstep)
-        return extremal.points(problem, walk), rounds, weights
+        weights = scales.gain_weights(problem)
+        current, rounds = local_search.descend(problem, moves.begin(problem, solutions), active, weights, lockstep)
+        return moves.points(problem, current), rounds, weights
 
     return jax.device_get(jax.jit(run)(problem))
 

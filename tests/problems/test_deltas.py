@@ -4,13 +4,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from support import KINDS, TINY, knapsack_arrays, mqap_arrays, random_words, tiny_space
+from support import KINDS, TINY, knapsack_arrays, mqap_arrays, random_words, tiers, tiny_space
 
 import eojax
 from eojax import Problem
-from eojax.kernels.plain_moves import PlainMoves
-from eojax.kernels.weighted_guide import WeightedGuide
-from eojax.problem import empty_front
+from eojax.algorithms.guided.delta_neighbourhood import DeltaNeighbourhood
+from eojax.algorithms.guided.weighted_guide import WeightedGuide
+from eojax.kernels.points import empty_front
 from eojax.problems import MQAP, Knapsack
 
 
@@ -26,7 +26,7 @@ PROBLEMS = {
     "hard rules of every kind": lambda: tiny_space(1, hard=KINDS),
     "generated offices": lambda: eojax.generate("space", preset="nott1", entities=14, rooms=11),
 }
-every_problem = pytest.mark.parametrize("name", PROBLEMS)
+every_problem = pytest.mark.parametrize("name", tiers(PROBLEMS, slow=PROBLEMS.keys() - TINY.keys()))
 
 
 def assert_same(actual, expected):
@@ -67,29 +67,29 @@ def test_moves_and_swaps_give_what_full_evaluations_give(name):
 
 
 @every_problem
-def test_a_guided_walk_keeps_its_sums_and_its_scans_foretell_them(name):
+def test_a_guided_member_keeps_its_sums_and_its_scans_foretell_them(name):
     @jax.jit
-    def walk(problem, bits):
-        guide = problem.guide() or WeightedGuide(PlainMoves.of(problem))
-        moves, front = guide.neighbourhood, empty_front(problem)
+    def wander(problem, bits):
+        guide = problem.guide() or WeightedGuide(DeltaNeighbourhood.of(problem))
+        neighbourhood, front = guide.neighbourhood, empty_front(problem)
 
-        def step(walkers, bits):
+        def step(members, bits):
             component = (bits % guide.components).astype(jnp.int32)
-            scan, position = moves.scan(walkers.walk, component, bits), (bits >> 8) % moves.width
+            scan, position = neighbourhood.scan(members.current, component, bits), (bits >> 8) % neighbourhood.width
             rows = jnp.arange(len(bits))
             option = jax.tree.map(lambda table: table[rows, position], scan.options)
             option = position.astype(jnp.int32) if option is None else option
-            accept = jnp.isfinite(scan.strain[rows, position]) & (bits >> 30 > 0)
-            walkers = walkers._replace(walk=moves.apply(walkers.walk, component, option, accept))
-            points, strain = guide.points(walkers), moves.strain(walkers.walk)
-            evaluated = jax.vmap(problem.evaluate)(guide.solutions(walkers, points.solutions))
-            foretold = scan.scores[rows, :, position], scan.strain[rows, position]
-            return walkers, (accept, points[1:], evaluated, foretold, strain)
+            accept = jnp.isfinite(scan.violation[rows, position]) & (bits >> 30 > 0)
+            members = members._replace(current=neighbourhood.apply(members.current, component, option, accept))
+            points, violation = guide.points(members), neighbourhood.violation(members.current)
+            evaluated = jax.vmap(problem.evaluate)(guide.solutions(members, points.solutions))
+            foretold = scan.scores[rows, :, position], scan.violation[rows, position]
+            return members, (accept, points[1:], evaluated, foretold, violation)
 
         return jax.lax.scan(step, guide.launch(front, bits[0]), bits)[1]
 
-    steps = walk(PROBLEMS[name](), random_words((200, 33)))
-    accept, kept, evaluated, foretold, strain = jax.tree.map(np.asarray, steps)
+    steps = wander(PROBLEMS[name](), random_words((200, 33)))
+    accept, kept, evaluated, foretold, violation = jax.tree.map(np.asarray, steps)
     assert_same(tuple(kept), evaluated)
-    assert accept.mean() > 0.15 and ((strain > 0) == (kept[1] > 0)).all()
-    assert_same((foretold[0][accept], foretold[1][accept]), (kept[0][accept], strain[accept]))
+    assert accept.mean() > 0.15 and ((violation > 0) == (kept[1] > 0)).all()
+    assert_same((foretold[0][accept], foretold[1][accept]), (kept[0][accept], violation[accept]))

@@ -10,7 +10,7 @@ import eojax
 from eojax import InputError
 from eojax.files.text import MAX_BYTES, Source
 from eojax.problems import GAP
-from eojax.problems.gap import checks, orlib
+from eojax.problems.gap import inputs, orlib
 
 CLEAN = "2 3\n1 -2.5 3\n4 5 6\n7 8 9\n10 11 12\n20 30\n"
 OTHER = "1 2\n5 6\n1 1\n9\n"
@@ -100,7 +100,7 @@ def test_sizes_past_the_limits_are_refused(load, tmp_path, monkeypatch):
         file.truncate(MAX_BYTES + 1)
     with pytest.raises(InputError, match="size limit of 256 MiB"):
         eojax.load(tmp_path / "huge")
-    monkeypatch.setattr(checks, "MAX_PAIRS", 5)
+    monkeypatch.setattr(inputs, "MAX_PAIRS", 5)
     with pytest.raises(InputError, match=r"line 1.*past the limit of 5 pairs"):
         load(CLEAN)
 

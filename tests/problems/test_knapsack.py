@@ -28,13 +28,13 @@ def assert_solved_and_bounded(problem, seed=0):
     return result
 
 
-@pytest.mark.parametrize("kind", tiers(KINDS, thorough=["sums past 2^31"]))
+@pytest.mark.parametrize("kind", tiers(KINDS, slow=["sums past 2^31"]))
 def test_tiny_fronts_are_exact_and_the_bound_holds(kind):
     for seed in range(3):
         assert_solved_and_bounded(KINDS[kind](*knapsack_arrays(seed)), seed)
 
 
-@pytest.mark.parametrize("objectives", tiers([1, 3, 8], thorough=[1, 8]))
+@pytest.mark.parametrize("objectives", tiers([1, 3, 8], slow=[1, 8]))
 def test_any_number_of_objectives_is_solved_saved_and_drawn(objectives, tmp_path):
     result = assert_solved_and_bounded(Knapsack(*knapsack_arrays(0, objectives)))
     result.save(tmp_path / "front.json")
@@ -75,7 +75,7 @@ def test_bad_arrays_are_refused(arguments, message):
         Knapsack(*arguments)
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_more_items_than_a_core_holds():
     """Against dynamic programming over the weight and the first profit."""
     problem = eojax.generate("knapsack", items=45, constraints=1)

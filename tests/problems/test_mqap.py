@@ -31,7 +31,7 @@ def test_measure_is_the_plain_sum_in_whole_numbers(offset):
     assert problem.measure(layouts)[0].tolist() == plain
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 @pytest.mark.parametrize(("objectives", "size"), [(1, 1), (3, 2), (4, 6)])
 def test_other_shapes(objectives, size):
     problem = MQAP(*mqap_arrays(0, objectives, size))

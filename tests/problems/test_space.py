@@ -49,7 +49,7 @@ def test_the_host_and_the_device_agree_with_a_plain_version(hard):
         )
 
 
-@pytest.mark.parametrize("scale", [1, pytest.param(2**31 + 1, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("scale", [1, pytest.param(2**31 + 1, marks=pytest.mark.slow)])
 def test_tiny_fronts_are_exact(scale):
     for seed in range(3):
         problem = tiny_space(seed)

@@ -1,7 +1,7 @@
 """The runs whose files are kept from each release. They use the programs that other tests compile anyway."""
 
 import numpy as np
-from support import SPREAD, TINY, black_box
+from support import TINY, black_box, usual
 
 import eojax
 from eojax.algorithms import ALGORITHMS, DEFAULT
@@ -12,7 +12,7 @@ OTHER_STEPS = 70  # past an exchange of some algorithms, and short of the first 
 
 def run_of(algorithm, family):
     steps = GUIDED_STEPS if algorithm == DEFAULT else OTHER_STEPS
-    return lambda: (TINY[family](), ALGORITHMS[algorithm](**SPREAD.get(algorithm, {})), steps)
+    return lambda: (TINY[family](), usual(algorithm), steps)
 
 
 # Each gives a problem, an algorithm and the iterations after which it is saved.

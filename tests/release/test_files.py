@@ -7,19 +7,22 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from release import runs
 from release.interface import SAMPLES
-from support import outcome
+from support import change_state, outcome
 
 import eojax
+from eojax.errors import RestartWarning
 
 ARCHIVES = sorted(SAMPLES.glob("release-*/files.tar.xz"))
 KEPT_BY_A_RESUMED_RUN = ("front", "least_violating", "iterations", "evaluations", "neighbours", "non_finite", "history")
 
 
-def saved_runs():
+def saved_runs(solving=True):
     for path in ARCHIVES:
         with tarfile.open(path) as archive:
             names = [name.removesuffix(".checkpoint") for name in archive.getnames() if name.endswith(".checkpoint")]
-        yield from ((path.parent.name, name) for name in names)
+        for name in names:
+            quick = name.startswith("guided-eo") or name in ("frugal-eo black-box", "frugal-eo zdt")
+            yield pytest.param(path.parent.name, name, marks=[] if quick or not solving else pytest.mark.slow)
 
 
 @pytest.fixture
@@ -29,7 +32,7 @@ def files(release, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize(("release", "name"), [*saved_runs()])
+@pytest.mark.parametrize(("release", "name"), [*saved_runs(solving=False)])
 def test_a_result_opens_whole(files, name):
     result = eojax.Result.load(files / f"{name}.json")
     result.save(files / "again.json")
@@ -50,12 +53,19 @@ def assert_resumes_whole(files, name):
     assert later.iterations == 2 * iterations and later.evaluations > saved.evaluations
     assert later.history[: len(saved.history) - 1] == saved.history[:-1]
     assert not saved.status.feasible or eojax.coverage(later.objectives, saved.objectives, saved.senses) == 1
-    return later
 
 
+@pytest.mark.filterwarnings("ignore::eojax.errors.RestartWarning")
 @pytest.mark.parametrize(("release", "name"), [*saved_runs()])
 def test_a_checkpoint_resumes_with_its_front_counters_and_history(files, name):
     assert_resumes_whole(files, name)
+
+
+@pytest.mark.parametrize(("release", "name"), [*saved_runs()])
+def test_it_does_so_too_when_the_algorithms_state_has_changed(files, name):
+    change_state(files / f"{name}.checkpoint")
+    with pytest.warns(RestartWarning, match="new members start from that front"):
+        assert_resumes_whole(files, name)
 
 
 @pytest.mark.parametrize("release", [path.parent.name for path in ARCHIVES])

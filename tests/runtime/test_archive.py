@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from support import plain_front
 
 from eojax.problem import Points
-from eojax.runtime.archive import Archive, default_capacity
-from eojax.runtime.thinning import spread
+from eojax.runtime.archive import Archive
+from eojax.spread import default_capacity, spread
 
 
 def points(scores, violation=0):

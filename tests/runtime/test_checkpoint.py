@@ -13,7 +13,7 @@ import eojax
 from eojax import InputError
 from eojax.runtime import checkpoint
 from eojax.runtime.checkpoint import FORMAT, read_checkpoint, write_checkpoint
-from eojax.runtime.packing import pack, unpack
+from eojax.runtime.codec import pack, unpack
 
 DEMO = eojax.load("gap-demo")
 
@@ -104,8 +104,8 @@ def test_any_damage_is_refused(path):
     members = content["state"]["engine"]["members"]
     members[".age"] = members[".age"].astype(float)
     write_checkpoint(path, content)
-    assert_refused(path, r"\.age as float64")
-    del members[".age"]
+    assert_refused(path, r"\.age as float64.*64-bit mode")
+    del content["state"]["archive"]
     write_checkpoint(path, content)
     assert_refused(path, "damaged")
 
@@ -164,15 +164,15 @@ def test_the_sample_of_every_format_resumes(kind, version, path):
 EVERY_ALGORITHM = """
 import sys, eojax
 from eojax.algorithms import ALGORITHMS
-from support import outcome, tiny_gap
+from support import outcome, tiny_gap, usual
 
 part, problem = int(sys.argv[1]), tiny_gap()
 for name in [*ALGORITHMS][int(sys.argv[2]) :: 2]:
-    period = ALGORITHMS[name]().exchange_period(problem)
+    period = usual(name).exchange_period(problem)
     for third in (3, period * 4 // 5):
-        result = eojax.solve(problem, name, iterations=part * third, checkpoint=f"{name}-{third}")
+        result = eojax.solve(problem, usual(name), iterations=part * third, checkpoint=f"{name}-{third}")
         assert result.iterations == part * third, name
-        assert part < 3 or outcome(result) == outcome(eojax.solve(problem, name, iterations=3 * third)), name
+        assert part < 3 or outcome(result) == outcome(eojax.solve(problem, usual(name), iterations=3 * third)), name
 """
 
 
@@ -185,7 +185,7 @@ def test_for_every_algorithm_three_processes_in_turn_equal_one(half, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("killed", [25, pytest.param(1, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("killed", [25, 1])
 def test_at_no_moment_is_the_checkpoint_unreadable(killed, path):
     """A frozen process leaves the disk as a killed one does, so only some moments need a restart."""
     words = "-m", "eojax", "solve", "gap-demo", "--seconds", 600, "--checkpoint", path, "--checkpoint-seconds", 0

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_valid, finished, outcome, python_process, tiny_gap, wait_until
+from support import assert_valid, change_state, finished, outcome, python_process, tiny_gap, wait_until
 
 import eojax
 from eojax import ClusterError, InputError
-from eojax.runtime import team
 from eojax.runtime.checkpoint import read_checkpoint
-from eojax.runtime.team import Link, Team
+from eojax.runtime.cluster import team
+from eojax.runtime.cluster.team import Link, Team
 
 DEMO = eojax.load("gap-demo")
 WHOLE = eojax.GuidedEO(population=128)
@@ -52,6 +52,20 @@ def test_processes_find_the_front_of_one_and_any_number_can_resume(tmp_path):
     assert common_outcome(together(solve(700))) == outcome(eojax.solve(DEMO, WHOLE, iterations=700))
     eojax.solve(DEMO, WHOLE, iterations=1100, checkpoint=tmp_path / "run")
     assert common_outcome(together(solve(2000))) == outcome(eojax.solve(DEMO, WHOLE, iterations=2000))
+
+
+@pytest.mark.filterwarnings("ignore::eojax.errors.RestartWarning")
+def test_processes_restart_a_changed_algorithm_as_one_does(tmp_path):
+    def solve(iterations, path):
+        return lambda cluster: eojax.solve(
+            DEMO, WHOLE, iterations=iterations, devices=1, cluster=cluster, checkpoint=tmp_path / path
+        )
+
+    saved = common_outcome(together(solve(700, "shared")))
+    change_state(tmp_path / "shared")
+    (tmp_path / "alone").write_bytes((tmp_path / "shared").read_bytes())
+    assert common_outcome(together(solve(700, "shared"))) == saved
+    assert common_outcome(together(solve(1500, "shared"))) == outcome(solve(1500, "alone")(None))
 
 
 def test_one_process_can_stop_them_all():

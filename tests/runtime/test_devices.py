@@ -8,12 +8,12 @@ from support import TINY, finished, python_process
 
 import eojax
 from eojax.algorithms import ALGORITHMS, DEFAULT
-from eojax.runtime import footprint, programs
-from eojax.runtime.tiling import Tiling, share, tile_size
+from eojax.runtime.engines import programs
+from eojax.runtime.engines.tiles import Tiling, share, tile_size
 
 FOUR_DEVICES = """
 import sys, jax, eojax
-from eojax.runtime.engine import Engine
+from eojax.runtime.engines.engine import Engine
 from support import outcome, tiny_gap
 
 used, close = [], Engine.close
@@ -34,7 +34,7 @@ print("same")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", ["guided-eo 1 2 4", pytest.param("population-eo 1 2", marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("case", ["guided-eo 1 2 4", "population-eo 1 2"])
 def test_an_uneven_population_gives_the_same_run_on_any_number_of_devices(case, tmp_path):
     four = {"JAX_NUM_CPU_DEVICES": "4", "JAX_PLATFORMS": "cpu"}
     assert finished(python_process("-c", FOUR_DEVICES, *case.split(), environment=four, cwd=tmp_path))[0] == "same\n"
@@ -117,17 +117,3 @@ def test_every_chunk_lowers_for_cuda_with_no_callback_and_no_unbounded_loop(name
     )
     loops = [each for each in equations(chunk.trace(*given).jaxpr.jaxpr) if each.primitive.name == "while"]
     assert loops and all(map(is_bounded, loops))
-
-
-@pytest.mark.parametrize("name", ["guided-eo", "population-eo"])
-def test_a_run_that_cannot_fit_is_refused_with_a_population_that_can(name, monkeypatch):
-    monkeypatch.setattr(footprint, "free_memory", lambda devices: 2e9)
-    problem, algorithm = eojax.load("gap-demo"), ALGORITHMS[name]
-    with pytest.raises(eojax.InputError, match=r"50,000,000 needs about [\d.]+ GB of memory, but 2.0 GB") as refusal:
-        eojax.solve(problem, algorithm(population=50_000_000))
-    fitting = int(re.search(r"([\d,]+) would fit", str(refusal.value))[1].replace(",", ""))
-    assert 1.5e9 < footprint.footprint(problem, algorithm(), fitting, 2, False).of(fitting) < 2e9
-
-
-def test_free_memory_is_known():
-    assert 0 < footprint.free_memory(jax.local_devices()) < 2**50

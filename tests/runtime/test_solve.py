@@ -10,10 +10,10 @@ import eojax
 from eojax import InputError
 from eojax.problem import Points
 from eojax.problems import GAP
-from eojax.runtime import stopping
+from eojax.runtime import limits
 from eojax.runtime.archive import Archive
+from eojax.runtime.limits import Counters
 from eojax.runtime.progress import History
-from eojax.runtime.result import Counters
 
 DEMO = eojax.load("gap-demo")
 
@@ -33,7 +33,7 @@ def test_a_timed_run_is_replayed_by_its_iteration_count():
 def test_where_chunks_are_cut_does_not_matter_but_the_seed_does(monkeypatch):
     whole = eojax.solve(DEMO, iterations=1300)
     assert not np.array_equal(whole.solutions, eojax.solve(DEMO, iterations=1300, seed=2**40).solutions)
-    monkeypatch.setattr(stopping, "_CHUNK_SECONDS", 0.001)
+    monkeypatch.setattr(limits, "_CHUNK_SECONDS", 0.001)
     assert_same_run(whole, eojax.solve(DEMO, iterations=1300))
 
 
@@ -49,7 +49,7 @@ def test_counted_limits_are_never_passed_and_the_first_wins():
 
 
 def test_with_no_limit_a_settled_front_ends_the_run(monkeypatch):
-    monkeypatch.setattr(stopping, "DEFAULT_SECONDS", 600)
+    monkeypatch.setattr(limits, "DEFAULT_SECONDS", 600)
     cost, resource, capacity = tiny_arrays(0)
     proven = eojax.solve(GAP(cost, resource * 0, capacity))
     assert proven.status.reason == "optimal" and proven.gap.optimal

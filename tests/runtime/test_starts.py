@@ -2,12 +2,12 @@ import json
 
 import numpy as np
 import pytest
-from support import TINY, every_solution, found_front, minimised, plain_front, tiers, tiny_gap
+from support import TINY, every_solution, found_front, minimised, plain_front, tiny_gap
 
 import eojax
 from eojax import InputError
 from eojax.algorithms import ALGORITHMS
-from eojax.runtime.plan import read_start
+from eojax.runtime.starts import read_start
 
 NAMED = tiny_gap(jobs=["=a", "b c", "é", "7", "e,f", "cost", "g"], agents=["2", "-x", "0"])
 ROWS = [[0, 1, 2, 0, 1, 2, 0], [2, 2, 1, 1, 0, 0, 1]]
@@ -32,7 +32,7 @@ def test_starts_are_in_the_front_from_step_zero(family):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("algorithm", tiers(ALGORITHMS, thorough=set(ALGORITHMS) - {"guided-eo"}))
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_the_search_goes_on_from_a_start(algorithm):
     """The one feasible region is too small to find by chance, and holds better points than the start."""
 

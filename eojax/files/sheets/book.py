@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 
-MAX_CELLS = 50_000_000
+MAX_CELLS = 50_000_000  # each is a Python object, and they must fit in memory
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u200e\u200f\xad"))
 
 

@@ -12,11 +12,11 @@ from ...errors import InputError
 from ..code_pages import guess_code_page
 from ..text import decoded, read_bytes
 from .book import Book, Row, Sheet, tidy
-from .writing import as_text
+from .export import as_text
 
 EXTENSIONS = (".csv", ".tsv", ".txt")
 _SEPARATORS = "\t;|,"  # the comma is last, as decimal commas can line up too
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 200  # enough to tell the separator by
 
 
 def table_files(folder: Path) -> dict[str, Path]:

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ...checks import BadValue
 from ...errors import InputError, unknown
+from ...validation import BadValue
 from .amounts import possible_values, read_amounts
 from .book import Book, Row, Sheet, Unusable, nearest, singular, word
 
-MOST_TITLE_ROWS = 50
+MOST_TITLE_ROWS = 50  # searched for the header; further down, a match would be data
 TOTALS = {"total", "sum", "grandtotal", "gesamt", "summe", "totaal", "totale"}
 _UNIT_WORD = re.compile(r"[€£$¥%-]|EUR|USD|GBP|CHF|k?[gm]|t|m[²³23]|sq ?(ft|m)|h(ours|rs)?|min|days|pcs|units?", re.I)
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")

@@ -1,0 +1,1 @@
+"""The published algorithms for space allocation: `paes`, `pbaa` and `hybrid-annealing`."""

@@ -1,0 +1,33 @@
+"""What `paes`, `pbaa` and `hybrid-annealing` share: each step, a member looks for one feasible candidate."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+from jax import Array
+
+from ...kernels import moves
+from ...kernels.moves import Current
+from ...problem import Points, Problem
+from ...settings import setting
+from ..alpha import AlphaSetting
+from ..base import Algorithm, State, period_for
+
+
+class Members(NamedTuple):
+    seed: Array  # (P,) uint32
+    current: Current
+    record: Any  # what the member remembers of its past
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class TrajectoryAlgorithm(AlphaSetting, Algorithm):
+    tries: int = setting(16, "random moves and swaps in which to find a feasible candidate", low=1, high=4096)
+
+    def exchange_period(self, problem: Problem) -> int:
+        return period_for(self.population_size())
+
+    def scan_size(self, problem: Problem, shared: Any) -> int:
+        return self.tries
+
+    def harvest(self, problem: Problem, state: State) -> Points:
+        return moves.points(problem, state.members.current)

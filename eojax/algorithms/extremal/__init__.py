@@ -1,0 +1,1 @@
+"""The published extremal optimisation algorithms, and the genetic algorithms that their papers compare with."""

@@ -1,0 +1,38 @@
+"""The badness that the published algorithms rank components by."""
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from ...kernels import selection
+from ...kernels.moves import Current, points, ranking_of
+from ...problem import Problem
+
+
+def levels(size: int) -> int:
+    """One more than the highest `badness` of `size` components."""
+    return max(size, selection.FLOAT_LEVELS)
+
+
+def badness(problem: Problem, current: Current) -> Array:
+    """(P, n) integers, highest for the component that dominates fewest others.
+
+    In an infeasible solution it is highest for the component with the largest share of the violation.
+    """
+    counts = (current.ranking or ranking_of(problem, current)).counts.astype(jnp.int32)
+    return _unless_infeasible(problem, current, counts.shape[1] - 1 - counts)
+
+
+def summed_badness(problem: Problem, current: Current) -> Array:
+    """As `badness`, but in a feasible solution highest for the component whose scores have the largest sum."""
+    total = jax.vmap(problem.component_scores)(current.solution, current.tally).astype(jnp.float32).sum(axis=2)
+    above = total - total.min(axis=1, keepdims=True)
+    share = above / jnp.maximum(above.max(axis=1, keepdims=True), jnp.finfo(jnp.float32).tiny)
+    return _unless_infeasible(problem, current, (share * (selection.FLOAT_LEVELS - 1)).astype(jnp.int32))
+
+
+def _unless_infeasible(problem: Problem, current: Current, badness: Array) -> Array:
+    if not problem.constrained:
+        return badness
+    shares = selection.float_levels(jax.vmap(problem.violation_shares)(current.solution, current.tally))
+    return jnp.where(points(problem, current).violation[:, None] > 0, shares, badness)

@@ -1,0 +1,62 @@
+"""What `eo`, `population-eo`, `ga` and `nsga2` share: random starts, and local search after each change if asked."""
+
+import dataclasses
+from typing import Any, ClassVar, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from ...compilation import on_cpu
+from ...kernels import local_search, moves
+from ...kernels.moves import Current
+from ...problem import Points, Problem
+from ...settings import setting
+from ..alpha import AlphaSetting
+from ..base import MAX_POPULATION, Algorithm, Info, State, period_for
+
+_LOCAL_SEARCH_PERIOD = 8  # iterations between exchanges: few, as each holds whole descents
+
+
+class Members(NamedTuple):
+    seed: Array  # (P,) uint32
+    number: Array  # (P,) the member's row in population-wide arrays
+    current: Current
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class DescentAlgorithm(AlphaSetting, Algorithm):
+    """Its shared state must have the `gain_weights` of `local_search`."""
+
+    POPULATION: ClassVar[dict[str, Any]] = {"low": 1, "high": MAX_POPULATION}
+
+    population: int | None = setting(200, "members", **POPULATION)
+    local_search: bool = setting(True, "take each new feasible solution to a local optimum")
+
+    @property
+    def slow_steps(self) -> bool:
+        return self.local_search
+
+    def keeps_ranking(self) -> bool:
+        """Whether solutions change by single moves alone, which component ranks can follow."""
+        return False
+
+    def exchange_period(self, problem: Problem) -> int:
+        return _LOCAL_SEARCH_PERIOD if self.local_search else period_for(self.population_size())
+
+    def scan_size(self, problem: Problem, shared: Any) -> int:
+        return local_search.neighbours_per_round(problem)
+
+    def spawn(self, problem: Problem, shared: Any, numbers: Array, seeds: Array, solutions: Array) -> Members:
+        return Members(seeds, numbers, moves.begin(problem, solutions, self.keeps_ranking()))
+
+    def harvest(self, problem: Problem, state: State) -> Points:
+        return moves.points(problem, state.members.current)
+
+    def finish(self, problem: Problem, state: State, current: Current, changed: Array) -> tuple[Members, Info]:
+        """End an iteration in which the (P,) `changed` members became new solutions."""
+        scans = jnp.zeros(len(changed), jnp.uint32)
+        if self.local_search:
+            lockstep, weights = not on_cpu(), state.shared.gain_weights
+            current, scans = local_search.descend(problem, current, changed, weights, lockstep, self.mixing(problem))
+        info = Info(changed.astype(jnp.uint32), scans, moves.points(problem, current))
+        return state.members._replace(current=current), info

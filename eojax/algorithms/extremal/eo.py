@@ -1,0 +1,62 @@
+"""Canonical tau-EO for several objectives (Randall and Lewis 2016). docs/published-algorithms.md has the readings."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from ...kernels import draws, moves, scales, selection
+from ...kernels.arrays import take_own
+from ...kernels.moves import Current
+from ...problem import Points, Problem
+from ...settings import setting
+from ..base import Info, State
+from . import component_ranks, memory, restoration
+from .descent import DescentAlgorithm, Members
+
+
+class Shared(NamedTuple):
+    law: Array
+    gain_weights: Array
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class EO(DescentAlgorithm):
+    """Tau-EO as published: one solution, or with a population that many independent copies."""
+
+    name: ClassVar[str] = "eo"
+
+    population: int | None = setting(1, "independent copies", **DescentAlgorithm.POPULATION)
+    tau: float = setting(1.4, "the component of rank r is chosen with probability ~ r^-tau", low=0, high=100)
+    restoration: int = setting(1, "greedy moves toward feasibility after each step", low=0, high=16)
+
+    def keeps_ranking(self) -> bool:
+        return not self.local_search
+
+    def prepare(self, problem: Problem, key: Array) -> Any:
+        return Shared(selection.rank_law(self.tau, problem.encoding.size), scales.gain_weights(problem))
+
+    def advance(self, problem: Problem, state: State) -> tuple[Members, Info]:
+        members = state.members
+        bits = draws.at_iteration(members.seed, state.iteration)
+        current, _ = self.change(problem, members.current, self.by_rank(state.shared.law), bits)
+        return self.finish(problem, state, current, jnp.ones(len(bits), bool))
+
+    @staticmethod
+    def by_rank(law: Array) -> Callable[[Array, Array], Array]:
+        return lambda badness, bits: selection.select(law, badness, component_ranks.levels(badness.shape[1]), bits)
+
+    def change(
+        self, problem: Problem, current: Current, choose: Callable[[Array, Array], Array], bits: Array
+    ) -> tuple[Current, memory.Votes]:
+        """Give the component that `choose(badness, bits)` picks a new random value, and restore feasibility."""
+        component = choose(component_ranks.badness(problem, current), draws.stream(bits, 0))
+        value = problem.encoding.other_value(take_own(current.solution, component), draws.stream(bits, 1))
+        before: Points = moves.points(problem, current)
+        current = moves.move(problem, current, component, value)
+        vote = memory.verdict(before, moves.points(problem, current), self.mixing(problem))
+        for _ in range(self.restoration):
+            current = restoration.restore(problem, current)
+        return current, memory.Votes(component, value, vote)

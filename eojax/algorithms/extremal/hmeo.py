@@ -1,0 +1,89 @@
+"""Hybrid multi-objective EO (Gómez-Meneses, Randall and Lewis 2010). docs/published-algorithms.md has the readings."""
+
+import dataclasses
+from typing import Any, ClassVar, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ...kernels import draws, moves, selection
+from ...kernels.arrays import take_own, where_members
+from ...kernels.moves import Current
+from ...problem import Points, Problem
+from ...settings import setting
+from ..base import MAX_POPULATION, Algorithm, Info, State, period_for
+from . import component_ranks, roulette_search
+from .roulette_search import Cursor
+
+_PHASES = 100  # of a run, as in the paper
+_LONGEST_PERIOD = 1024  # iterations between exchanges: many, as the paper's one member takes very short steps
+
+
+class Members(NamedTuple):
+    seed: Array  # (P,) uint32
+    current: Current
+    steps: Array  # (P,) uint32: EO steps so far, which the paper calls iterations
+    cursor: Cursor
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class HMEO(Algorithm):
+    """Tau-EO on summed component fitness, with a swap search in every other hundredth of the run."""
+
+    name: ClassVar[str] = "hmeo"
+    presets: ClassVar[dict[str, dict[str, Any]]] = {
+        "knapsack": {"run_length": 500_000},
+        "mqap": {"run_length": 100_000},
+    }
+
+    population: int | None = setting(1, "independent copies", low=1, high=MAX_POPULATION)
+    tau: float = setting(1.4, "the component of rank r is chosen with probability ~ r^-tau", low=0, high=100)
+    local_search: bool = setting(True, "search from each new feasible solution, in every other phase")
+    run_length: int = setting(100_000, "EO steps per copy in 100 phases; it does not end the run", low=100, high=10**9)
+
+    def exchange_period(self, problem: Problem) -> int:
+        return period_for(self.population_size(), _LONGEST_PERIOD)
+
+    def scan_size(self, problem: Problem, shared: Any) -> int:
+        return roulette_search.rows_per_stretch(problem.encoding.size) * problem.encoding.size
+
+    def prepare(self, problem: Problem, key: Array) -> Array:
+        return selection.rank_law(self.tau, problem.encoding.size)
+
+    def spawn(self, problem: Problem, shared: Any, numbers: Array, seeds: Array, solutions: Array) -> Members:
+        over = Cursor(jnp.full_like(numbers, problem.encoding.size), jnp.zeros_like(numbers), seeds)
+        return Members(seeds, moves.begin(problem, solutions), jnp.zeros_like(seeds), over)
+
+    def advance(self, problem: Problem, state: State) -> tuple[Members, Info]:
+        """A member takes an EO step or, if its local search is under way, a stretch of that."""
+        members, size = state.members, problem.encoding.size
+        searching = members.cursor.row < size
+
+        def searched(members: Members) -> Members:
+            current, cursor = roulette_search.stretch(problem, members.current, members.cursor)
+            return where_members(searching, members._replace(current=current, cursor=cursor), members)
+
+        def stepped(members: Members) -> Members:
+            return where_members(searching, members, self._extremal_step(problem, state.shared, members))
+
+        if self.local_search:
+            members = lax.cond(searching.any(), searched, lambda same: same, members)
+        members = lax.cond(searching.all(), lambda same: same, stepped, members)
+        counts = ((~searching).astype(jnp.uint32), searching.astype(jnp.uint32))
+        return members, Info(*counts, moves.points(problem, members.current))
+
+    def _extremal_step(self, problem: Problem, law: Array, members: Members) -> Members:
+        size, steps = problem.encoding.size, members.steps + 1
+        bits, badness = (
+            draws.at_iteration(members.seed, steps),
+            component_ranks.summed_badness(problem, members.current),
+        )
+        component = selection.select(law, badness, selection.FLOAT_LEVELS, draws.stream(bits, 0))
+        value = problem.encoding.other_value(take_own(members.current.solution, component), draws.stream(bits, 1))
+        current = moves.move(problem, members.current, component, value)
+        due = (steps // (self.run_length // _PHASES) % 2 == 1) & self.local_search
+        row = jnp.where(due & (moves.points(problem, current).violation <= 0), 0, size).astype(jnp.int32)
+        return Members(members.seed, current, steps, Cursor(row, jnp.zeros_like(row), draws.stream(bits, 2)))
+
+    def harvest(self, problem: Problem, state: State) -> Points:
+        return moves.points(problem, state.members.current)

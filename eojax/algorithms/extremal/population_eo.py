@@ -1,0 +1,215 @@
+"""Population EO (Randall and Lewis 2016). docs/published-algorithms.md has the readings."""
+
+import dataclasses
+from typing import Any, ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ...errors import InputError
+from ...kernels import draws, mixtures, moves, selection
+from ...kernels.arrays import take, where_members
+from ...kernels.moves import Current
+from ...kernels.points import empty_front
+from ...problem import Front, Points, Problem
+from ...settings import is_off, setting
+from ..base import Info, State
+from . import component_ranks, elite, interactions, memory
+from .descent import Members
+from .eo import EO
+from .offspring import GeneticOperators
+
+# What the paper's EO1 and EO2 have in common.
+_PUBLISHED = {"population": 200, "tau": 1.4, "local_search": True, "social": 0, "trigger": "need", "k": 0.8}
+_MOST_REPLACED = {"replace": 1, "nearest": 1 + interactions.NEAREST}  # members that one interaction replaces
+
+
+class Community(NamedTuple):
+    """The state of the interactions."""
+
+    seed: Array  # () uint32
+    member_law: Array
+    archive: Front
+    giving_way: Array  # (P,) who is replaced at the next iteration
+    generations_left: Array  # () of a genetic interaction
+    waited: Array  # () EO iterations since the last interaction
+
+
+class Shared(NamedTuple):
+    law: Array
+    gain_weights: Array
+    rank_weights: Array
+    memory: Array | None  # (values, n) votes
+    community: Community | None
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class PopulationEO(GeneticOperators, EO):
+    """Tau-EO whose members share a collective memory and, now and then, interact."""
+
+    name: ClassVar[str] = "population-eo"
+    presets: ClassVar[dict[str, dict[str, Any]]] = {
+        "eo1": _PUBLISHED | {"interaction": "replace"},
+        "eo2": _PUBLISHED | {"interaction": "genetic", "generations": 200},
+    }
+
+    population: int | None = setting(200, "members", **EO.POPULATION)
+    social: float = setting(0.2, "s, the weight of the collective memory; 0 for none", low=0, high=1, switch=True)
+    candidate_sets: bool = setting(False, "rank only the components that the memory thinks worse than average")
+    interaction: str = setting(
+        "replace", "who gives way, and to what", choices=("none", "replace", "replace-dominated", "nearest", "genetic")
+    )
+    trigger: str = setting("need", "when members interact", choices=("need", "period", "cohesion"))
+    k: float = setting(0.8, "chance of an interaction when nothing enters the archive", low=0, high=1)
+    period: int = setting(10_000, "evaluations between interactions, for trigger=period", low=1, high=2**31 - 1)
+    generations: int = setting(200, "of each genetic interaction", low=1, high=10**9)
+    genetic_replaces: str = setting("dominated", "who offspring replace", choices=("dominated", "all"))
+    keep_second_rank: bool = setting(False, "spare the best of the dominated members")
+    archive: int = setting(1024, "most points in the archive that interactions consult", low=1, high=10**6)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.candidate_sets and not self.has_memory:
+            raise InputError("candidate_sets are drawn from the memory, so social must be above 0")
+
+    @property
+    def has_memory(self) -> bool:
+        return not is_off(self.social)
+
+    @property
+    def coupled(self) -> bool:
+        return self.has_memory or self.interaction != "none"
+
+    @property
+    def slow_steps(self) -> bool:
+        # Genetic generations fill most of such a run, and their few offspring are near local optima already.
+        return self.local_search and not (self.interaction == "genetic" and self.genetic_replaces == "dominated")
+
+    def keeps_ranking(self) -> bool:
+        return not self.local_search and self.interaction in ("none", *_MOST_REPLACED)
+
+    def prepare(self, problem: Problem, key: Array) -> Shared:
+        votes = jnp.zeros((problem.encoding.values, problem.encoding.size), jnp.int32) if self.has_memory else None
+        community = None
+        if self.interaction != "none":
+            size, zero = self.population_size(), jnp.zeros((), jnp.int32)
+            law, archive = selection.rank_law(self.tau, size), empty_front(problem, self.archive)
+            community = Community(draws.shared_seed(key), law, archive, jnp.zeros(size, bool), zero, zero)
+        law, gain_weights = super().prepare(problem, key)
+        return Shared(law, gain_weights, memory.rank_weights(self.tau, problem.encoding.size), votes, community)
+
+    def advance(self, problem: Problem, state: State) -> tuple[Members, Info]:
+        members, shared, community = state.members, state.shared, state.shared.community
+        bits = draws.at_iteration(members.seed, state.iteration)
+
+        def extremal_step(current: Current) -> tuple[Current, memory.Votes, Array]:
+            choose = self._by_memory(shared, current) if self.has_memory else self.by_rank(shared.law)
+            return *self.change(problem, current, choose, bits), jnp.ones(len(bits), bool)
+
+        def replaced(solutions: Array) -> Current:
+            if members.current.ranking is not None:
+                return _restart_few(
+                    problem, members.current, solutions, giving_way, members.number, _MOST_REPLACED[self.interaction]
+                )
+            return where_members(giving_way, moves.begin(problem, solutions), members.current)
+
+        def generation(_: Current) -> tuple[Current, memory.Votes, Array]:
+            parents = elite.draw_parents(community.archive, draws.stream(bits, 2))
+            abstain = memory.Votes(*[jnp.zeros(len(bits), jnp.int32)] * 3)
+            return replaced(self.offspring(problem, *parents, draws.stream(bits, 3))), abstain, giving_way
+
+        def restarted() -> Current:
+            return replaced(problem.encoding.random(draws.stream(bits, 2)))
+
+        if community is None:
+            current, votes, changed = extremal_step(members.current)
+        else:
+            giving_way = take(community.giving_way, members.number)
+            if self.interaction == "genetic":
+                current, votes, changed = lax.cond(
+                    community.generations_left > 0, generation, extremal_step, members.current
+                )
+            else:
+                current, votes, changed = extremal_step(lax.cond(giving_way.any(), restarted, lambda: members.current))
+        members, info = self.finish(problem, state, current, changed)
+        return members, info._replace(report=votes if self.has_memory else None)
+
+    def _by_memory(self, shared: Any, current: Current) -> Any:
+        def choose(badness: Array, bits: Array) -> Array:
+            keys = selection.distinct_keys(badness, component_ranks.levels(badness.shape[1]), draws.stream(bits, 0))
+            entries = memory.recall(shared.memory, current.solution).astype(jnp.float32) * self._vote_worth()
+            weights = memory.chances(shared.rank_weights, keys, entries, self.candidate_sets)
+            return selection.roulette(weights, draws.stream(bits, 1))
+
+        return choose
+
+    def _vote_worth(self) -> Any:
+        return self.social / self.population_size()
+
+    def settle(self, problem: Problem, shared: Shared, info: Info, iteration: Array) -> Shared:
+        if shared.memory is not None:
+            shared = shared._replace(memory=memory.record(shared.memory, info.report))
+        if shared.community is not None:
+            shared = shared._replace(community=self._interact(problem, shared.community, info.found, iteration))
+        return shared
+
+    def _interact(self, problem: Problem, community: Community, points: Points, iteration: Array) -> Community:
+        bits, archive, entrants = draws.at_iteration(community.seed, iteration), community.archive, jnp.zeros(())
+        if self.trigger == "need" or self.interaction == "genetic":
+            archive, entrants = elite.admit(archive, points)
+        breeding, waited = community.generations_left > 0, community.waited + 1
+        if self.trigger == "period":
+            fired = waited >= -(-self.period // self.population_size())
+        elif self.trigger == "need":
+            fired = draws.uniform(draws.stream(bits, 0)) < interactions.need_chance(archive.size, entrants, self.k)
+        else:
+            fired = draws.uniform(draws.stream(bits, 0)) < interactions.cohesion_chance(points.scores, waited)
+
+        left = jnp.where(breeding, community.generations_left - 1, jnp.where(fired, self.generations, 0))
+        due = (left > 0) & (archive.size > 0) if self.interaction == "genetic" else fired
+        nobody, compared = jnp.zeros_like(community.giving_way), mixtures.relaxed(self.mixing(problem), points)
+        giving_way = lax.cond(due, lambda: self._giving_way(community, compared, draws.stream(bits, 1)), lambda: nobody)
+        left = jnp.where(giving_way.any() & (self.interaction == "genetic"), left, 0)
+        waited = jnp.where(fired | breeding, 0, waited)
+        return community._replace(archive=archive, giving_way=giving_way, generations_left=left, waited=waited)
+
+    def _giving_way(self, community: Community, points: Points, bits: Array) -> Array:
+        if self.interaction == "replace":
+            return interactions.probabilistic_worst(points, community.member_law, bits)
+        if self.interaction == "nearest":
+            return interactions.worst_and_nearest(points, bits)
+        if self.interaction == "genetic" and self.genetic_replaces == "all":
+            return jnp.ones_like(community.giving_way)
+        return interactions.dominated(points, self.keep_second_rank)
+
+    def island(self, members: int) -> "PopulationEO":
+        """A vote keeps the worth that it has in the whole population."""
+        return self.replace(population=members, social=self.social * (members / self.population_size()))
+
+    def votes(self, shared: Shared) -> Array | None:
+        return shared.memory
+
+    def with_votes(self, shared: Shared, votes: Any) -> Shared:
+        return shared._replace(memory=votes)
+
+    def collective_memory(self, shared: Shared) -> np.ndarray | None:
+        return None if shared.memory is None else jax.device_get(shared.memory) * float(self._vote_worth())
+
+
+def _restart_few(
+    problem: Problem, current: Current, solutions: Array, chosen: Array, numbers: Array, most: int
+) -> Current:
+    """For ranked members, of which the (P,) `chosen` begin again from their rows of (P, n) solutions.
+
+    Counting from scratch takes n squared, so only they are counted. They have at most `most` of the (P,) `numbers`.
+    """
+    for _ in range(most):
+        row = chosen.argmax()
+        same = chosen & (numbers == numbers[row])  # copies of a member pad the last tile
+        current, chosen = (
+            where_members(same, moves.begin(problem, solutions[row][None], ranked=True), current),
+            chosen & ~same,
+        )
+    return current

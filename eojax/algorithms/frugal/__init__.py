@@ -1,0 +1,1 @@
+"""`frugal-eo`, the default for black boxes and real variables."""

@@ -1,0 +1,146 @@
+"""The default algorithm. docs/methods/guided-eo.md gives the method."""
+
+import dataclasses
+from typing import Any, ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ...kernels import draws, selection
+from ...kernels.arrays import where_members
+from ...kernels.points import empty_front
+from ...problem import Front, Points, Problem, overrides
+from ...settings import setting
+from ..base import Algorithm, Info, State
+from ..frugal.frugal_eo import FrugalEO
+from .delta_neighbourhood import DeltaNeighbourhood
+from .protocols import Guide
+from .sampled_neighbourhood import SampledNeighbourhood
+from .weighted_guide import WeightedGuide
+
+_PERIOD = 512  # steps between exchanges: enough to dwarf the host's merge, and still many exchanges a second
+_SAMPLED_PERIOD = 128  # fewer, as each step makes full evaluations
+_SAMPLED_POPULATION_DIVISOR = 4  # for the same reason: a full population would give each member too few steps
+_SAMPLED_HEAT = 0.3  # the best of a few random changes loses far more than the best of all
+_EARLY_EPISODES = 4  # an episode lasts at most the run so far over this, so a brief run still covers the whole front
+_SHORTEST_EPISODE = 0.5  # of the mean; the longest is as far above it, so that members do not all restart together
+_OWN_PARTS = (
+    *("guide", "tally_after_move", "after_swap", "move_outcomes", "swap_outcomes"),
+    *("value_scores", "component_scores"),
+)
+
+
+class Shared(NamedTuple):
+    guide: Guide
+    law: Array
+
+
+class Members(NamedTuple):
+    seed: Array  # (P,) uint32
+    guided: Any  # the guide's own part of each member
+    age: Array  # (P,) steps into the episode
+    lifetime: Array  # (P,) steps in the episode
+    best: Points  # since the last exchange
+    merit: Array  # (P,) of `best`
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class GuidedEO(Algorithm):
+    """Extremal optimisation steered by prices, with each member aimed at its own part of the front."""
+
+    name: ClassVar[str] = "guided-eo"
+
+    tau: float = setting(1.4, "the component of rank r is chosen with probability ~ r^-tau", low=0, high=100)
+    temperature: float = setting(3.0, "at an episode's start, in typical small losses", low=0, high=10**6)
+    cooling: float = setting(0.2, "share of the temperature left at an episode's end", low=0, high=1)
+    episode: float = setting(16.0, "mean steps per component before a member restarts", low=0, high=10**6)
+    penalty_rise: float = setting(0.005, "growth per step of a broken constraint's penalty", low=0, high=1)
+    penalty_fall: float = setting(0.03, "decay per step of all penalties while none is broken", low=0, high=1)
+
+    def suited_to(self, problem: Problem, devices: int) -> Algorithm:
+        """Hands over what it cannot solve, unless that would drop settings."""
+        if self.obstacle(problem) and self == GuidedEO(population=self.population):
+            return FrugalEO(population=self.population).suited_to(problem, devices)
+        suited = super().suited_to(problem, devices)
+        if self.population or overrides(problem, *_OWN_PARTS):
+            return suited
+        return suited.replace(population=suited.population_size() // _SAMPLED_POPULATION_DIVISOR)
+
+    def exchange_period(self, problem: Problem) -> int:
+        return _PERIOD if overrides(problem, *_OWN_PARTS) else _SAMPLED_PERIOD
+
+    def scan_size(self, problem: Problem, shared: Shared) -> int:
+        return shared.guide.neighbours
+
+    def prepare(self, problem: Problem, key: Array) -> Shared:
+        if overrides(problem, *_OWN_PARTS):
+            guide = problem.guide() or WeightedGuide(DeltaNeighbourhood.of(problem))
+        else:
+            guide = WeightedGuide(SampledNeighbourhood.of(problem), np.float32(_SAMPLED_HEAT))
+        return Shared(guide, selection.rank_law(self.tau, guide.components))
+
+    def guide(self, shared: Shared) -> Guide:
+        return shared.guide
+
+    def spawn(self, problem: Problem, shared: Shared, numbers: Array, seeds: Array, solutions: Array) -> Members:
+        """Blank members whose episodes are over: the first exchange launches them, with no second program."""
+        guided = jax.eval_shape(shared.guide.launch, empty_front(problem), seeds)
+        guided, best = jax.tree.map(jnp.zeros_like, (guided, jax.eval_shape(shared.guide.points, guided)))
+        zero = jnp.zeros(len(seeds), jnp.float32)
+        return Members(seeds, guided, zero, zero, best, zero)
+
+    def advance(self, problem: Problem, state: State) -> tuple[Members, Info]:
+        members, (guide, law) = state.members, state.shared
+        bits = draws.at_iteration(members.seed, state.iteration)
+        regret = selection.float_levels(guide.regret(members.guided, draws.stream(bits, 0)))
+        component = selection.select(law, regret, selection.FLOAT_LEVELS, draws.stream(bits, 1))
+        change, loss = guide.propose(members.guided, component, draws.stream(bits, 5))
+        accept = self._passes_metropolis(members, loss, bits)
+        guided = guide.adapt(guide.apply(members.guided, change, accept), self.penalty_rise, self.penalty_fall)
+        best, merit = _best_so_far(guide, guided, state.front, members)
+        members = members._replace(guided=guided, age=members.age + 1, best=best, merit=merit)
+        one = jnp.ones_like(members.seed)
+        explored = guide.explored * (state.iteration % self.exchange_period(problem) == 0).astype(one.dtype)
+        return members, Info(one, one + explored, non_finite=guide.non_finite(change))
+
+    def _passes_metropolis(self, members: Members, loss: Array, bits: Array) -> Array:
+        """(P,) whether each loss is accepted, at a temperature that falls through the member's episode."""
+        temperature = self.temperature * self.cooling ** jnp.minimum(members.age / members.lifetime, 1)
+        return loss <= -temperature * jnp.log(draws.uniform(draws.stream(bits, 2)))
+
+    def harvest(self, problem: Problem, state: State) -> Points:
+        best = state.members.best
+        return best._replace(solutions=state.shared.guide.solutions(state.members.guided, best.solutions))
+
+    def exchange(self, problem: Problem, state: State) -> State:
+        members, guide = state.members, state.shared.guide
+        bits = draws.at_iteration(members.seed, state.iteration)
+        lifetime = self._draw_lifetimes(problem, state, bits)
+        fresh = guide.launch(state.front, draws.stream(bits, 3)), jnp.zeros_like(lifetime), lifetime
+        going_on = members.guided, members.age, members.lifetime
+        guided, age, lifetime = where_members(members.age >= members.lifetime, fresh, going_on)
+        guided, best = guide.explore(guided, state.front, draws.stream(bits, 6))
+        merit = _merit(guide, guided, state.front, best)
+        return state._replace(members=Members(members.seed, guided, age, lifetime, best, merit))
+
+    def _draw_lifetimes(self, problem: Problem, state: State, bits: Array) -> Array:
+        """(P,) float32 steps in a new episode. They are whole periods, since members restart only at an exchange."""
+        usual, period = self.episode * state.shared.guide.components, self.exchange_period(problem)
+        mean = jnp.minimum(usual, state.iteration.astype(jnp.float32) / _EARLY_EPISODES)
+        periods = jnp.round(mean * (_SHORTEST_EPISODE + draws.uniform(draws.stream(bits, 4))) / period)
+        return (jnp.maximum(periods, 1) * period).astype(jnp.float32)
+
+
+def _best_so_far(guide: Guide, guided: Any, front: Front, before: Members) -> tuple[Points, Array]:
+    """Each member's point of most merit since the last exchange, and that (P,) merit."""
+    points = guide.points(guided)
+    merit = _merit(guide, guided, front, points)
+    return where_members(merit > before.merit, (points, merit), (before.best, before.merit))
+
+
+def _merit(guide: Guide, guided: Any, front: Front, points: Points) -> Array:
+    """(P,) worth of points to the archive: their novelty, or if infeasible less than nothing."""
+    novelty = jnp.maximum(guide.novelty(guided, front, points.scores), 0)
+    return jnp.where(points.violation > 0, -points.violation.astype(jnp.float32), novelty)

@@ -1,1 +1,0 @@
-"""What can be said of a result: its distance from optimal, summaries and plots."""

@@ -1,1 +1,0 @@
-"""Studies: instances x algorithms x settings x seeds, run through an executor and kept in a folder."""

@@ -1,0 +1,58 @@
+"""The options that eojax gives XLA, and evaluating solutions outside a run."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import jax
+import numpy as np
+from jax import Array
+
+# XLA hands some sums to the YNNPACK library. With JAX 0.10.2 that gives a wrong last row after a matrix product on a
+# large, odd batch (jax-ml/jax#39103). It also writes out all of a sum's terms first: every pair, to count dominance.
+_SAFE_OPTIONS = {"xla_cpu_experimental_ynn_fusion_type": ""}
+# The first pass splits reductions, which stops them fusing with the work that feeds them. The second
+# spreads single operations over cores that the other tiles are using.
+_SEARCH_OPTIONS = {"xla_disable_hlo_passes": "tree_reduction_rewriter,cpu-parallel-task-assigner"}
+_NEWEST_TESTED_JAX = (0, 12, 1)  # up to here the options are known to exist, which spares a trial compilation
+_BLOCK = 128  # solutions evaluated in one call: enough to hide the cost of the call, and little to waste on padding
+
+
+def on_cpu() -> bool:
+    return jax.default_backend() == "cpu"
+
+
+@cache
+def _is_known(option: str, value: str) -> bool:
+    """XLA refuses an option that it lacks, and a later JAX may drop one."""
+    if jax.__version_info__ > _NEWEST_TESTED_JAX:
+        try:
+            jax.jit(lambda: 0, compiler_options={option: value}).lower().compile()
+        except jax.errors.JaxRuntimeError:
+            return False
+    return True
+
+
+@cache
+def jitted(function: Callable, for_search: bool = True) -> Any:
+    """`jax.jit` with eojax's options. Those `for_search` trade the accuracy of long float sums for speed."""
+    return jit_with(function, _SAFE_OPTIONS | _SEARCH_OPTIONS if for_search else _SAFE_OPTIONS)
+
+
+def jit_with(function: Callable, cpu_options: dict[str, str] = _SAFE_OPTIONS) -> Any:
+    """As `jitted`, for a function that is not worth remembering."""
+    options = {name: value for name, value in cpu_options.items() if on_cpu() and _is_known(name, value)}
+    return jax.jit(function, compiler_options=options or None)
+
+
+def _evaluate_block(problem: Any, solutions: Array) -> tuple[Array, Array]:
+    return jax.vmap(problem.evaluate)(solutions)
+
+
+def evaluate_on_host(problem: Any, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A `Problem`'s (P, k) scores and (P,) violations for (P, n) solutions, in blocks that share one program."""
+    count, solutions = len(solutions), np.asarray(solutions, problem.encoding.dtype)
+    padded = np.resize(solutions, (max(-(-count // _BLOCK), 1), _BLOCK, problem.encoding.size))
+    on_device, evaluate = jax.device_put(problem), jitted(_evaluate_block, for_search=False)
+    scores, violation = zip(*(evaluate(on_device, block) for block in padded), strict=True)
+    return np.concatenate(scores)[:count], np.concatenate(violation)[:count]

@@ -1,0 +1,29 @@
+"""Checks on the encoding and objectives that a user declares."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..encodings.assignment import Assignment
+from ..encodings.permutation import Permutation
+from ..encodings.real import Real
+from ..errors import InputError
+from ..problem import Encoding, Objective
+from ..validation import check_objective_count, checked_sense, names
+
+Objectives = Mapping[str, str] | Iterable[tuple[str, str]]
+
+
+def checked_encoding(encoding: Any) -> Encoding:
+    if not isinstance(encoding, Assignment | Permutation | Real):
+        kinds = "Assignment(n, values), Binary(n), Permutation(n) or Real(low, high)"
+        raise InputError(f"the encoding must be {kinds}, not {encoding!r:.60}")
+    return encoding
+
+
+def checked_objectives(given: Objectives) -> tuple[Objective, ...]:
+    pairs = list(given.items() if isinstance(given, Mapping) else given if isinstance(given, Iterable) else [given])
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise InputError(f'objectives are names with senses, as in {{"cost": "min", "gain": "max"}}, not {given!r:.60}')
+    check_objective_count(len(pairs))
+    titles = names("objective", [name for name, _ in pairs], len(pairs))
+    return tuple(Objective(title, checked_sense(sense)) for title, (_, sense) in zip(titles, pairs, strict=True))

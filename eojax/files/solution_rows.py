@@ -1,0 +1,106 @@
+"""A table of solutions to start from, with one on each row."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from ..errors import InputError, unknown
+from ..problem import Problem
+from .numbers import plain_text
+from .sheets.export import as_text
+from .text import Source
+
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_TRUTH = {"false": 0, "true": 1}
+# Excel's hint at the separator, and comments; but not a row that begins with an error such as #N/A.
+_SKIPPED = re.compile(r"\A\s*sep=.\n|(?m:^[ \t]*#(?!N/A|[A-Z/0]+[!?]|#*[,;\t]).*)")
+_MOST_TITLE_ROWS = 10  # searched for the header; further down, a match would be data
+
+Row = tuple[int, list[str]]  # its line number and cells
+
+
+def _rows(source: Source, separator: str) -> list[Row]:
+    """The rows that hold something, without empty cells at their ends."""
+    text = _SKIPPED.sub(lambda skipped: "\n" * skipped[0].count("\n"), source.text)
+    if separator == " " and '"' not in text:
+        return [(line, row.split()) for line, row in enumerate(plain_text(text).split("\n"), 1) if row.split()]
+    table, rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), []
+    try:
+        for cells in table:
+            cells = [cell.strip() for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            rows += [(table.line_num, cells)] * bool(cells)
+    except csv.Error as error:
+        raise InputError(f"{source.name}, line {table.line_num}: {error}") from None
+    return rows
+
+
+def _finder(names: Sequence[str]) -> Callable[[str], int | None]:
+    """Finds a name's position, by its own spelling or else in any case. Of equal names it finds the last."""
+
+    def loose(text: str) -> str:
+        return unicodedata.normalize("NFKC", text).casefold().strip().removeprefix("'")
+
+    exact = {name.strip(): at for at, name in enumerate(names)}
+    near = {loose(name): at for at, name in enumerate(names)}
+    distinct = len(near) == len(exact)
+
+    def find(text: str) -> int | None:
+        spellings = (text.strip(), as_text(text).strip(), text.removeprefix("'"))
+        found = next((exact[spelling] for spelling in spellings if spelling in exact), None)
+        return near.get(loose(text)) if found is None and distinct else found
+
+    return find
+
+
+def _under_header(rows: list[Row], components: Sequence[str]) -> list[Row] | None:
+    """The components' columns, if one of the first rows names them all."""
+    for at, (_, header) in enumerate(rows[:_MOST_TITLE_ROWS]):
+        columns = [column for column in map(_finder(header), components) if column is not None]
+        a_solution = len(header) == len(components) and all(map(_NUMBER.fullmatch, header))
+        if len(set(columns)) == len(components) and not a_solution:
+            return [(line, [cells[c] if c < len(cells) else "" for c in columns]) for line, cells in rows[at + 1 :]]
+    return None
+
+
+def read_solution_rows(source: Source, problem: Problem) -> np.ndarray:
+    """Under a header that names every component, values are names if they have any. Without one, they are 0-based."""
+    (components, values), body = problem.labels(), _SKIPPED.sub("", source.text)
+    separators = [mark for mark in ";\t," if re.search(rf"\S *{mark} *\S", re.sub(r"(?<=\d) +#.*", "", body))] + [" "]
+    tables = (_under_header(_rows(source, separator), components) for separator in separators)
+    rows, hint = next((table for table in tables if table is not None), None), ""
+    if rows is None:
+        rows, values = _rows(source, separators[0]), None
+        hint = f"; a header must name every component, from {components[0]!r} on"
+        if len(rows) > 1 and sum(len(cells) for _, cells in rows) == len(components):  # one solution, wrapped
+            rows = [(rows[0][0], [cell for _, cells in rows for cell in cells])]
+    if not rows:
+        raise source.error("it holds no solution")
+    find = _finder(values or ())
+
+    @cache
+    def value(cell: str) -> float:
+        if not cell:
+            raise InputError("a value is missing")
+        if values is not None:
+            if (found := find(cell)) is None:
+                raise unknown("value", cell, values)
+            return found
+        word = plain_text(cell).strip().lower()
+        if word not in _TRUTH and not _NUMBER.fullmatch(word):
+            raise InputError(f"{cell!r:.40} is not a number{hint}")
+        return _TRUTH[word] if word in _TRUTH else float(word.replace(",", "."))
+
+    solutions = []
+    for line, cells in rows:
+        try:
+            solutions.append(problem.checked(np.array([value(cell) for cell in cells])))
+        except InputError as error:
+            raise InputError(f"{source.name}, line {line}: {error}") from None
+    return np.array(solutions) + 0

@@ -1,0 +1,81 @@
+"""Each member's current solution with its tally, and the moves and swaps that keep the two in step."""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..problem import Points, Problem
+from . import dominance
+from .arrays import columns, take_cell, take_own
+from .points import worst_unless_finite
+
+
+class Ranking(NamedTuple):
+    """Dominance counts that follow each move in O(n), where a component's quality depends on its value alone."""
+
+    parts: Array  # (P, c, n) each component's scores
+    counts: Array  # (P, n) how many other components it dominates
+
+
+class Current(NamedTuple):
+    solution: Array  # (P, n)
+    tally: Any
+    ranking: Ranking | None = None
+
+
+def begin(problem: Problem, solutions: Array, ranked: bool = False) -> Current:
+    """From (P, n) solutions. With `ranked` the dominance counts are kept up to date, if the problem allows it."""
+    current = Current(solutions, jax.vmap(problem.tally)(solutions))
+    return (
+        current._replace(ranking=ranking_of(problem, current))
+        if ranked and problem.value_scores() is not None
+        else current
+    )
+
+
+def points(problem: Problem, current: Current) -> Points:
+    return worst_unless_finite(Points(current.solution, *jax.vmap(problem.outcome)(current.tally)))
+
+
+def ranking_of(problem: Problem, current: Current) -> Ranking:
+    parts = jax.vmap(problem.component_scores)(current.solution, current.tally).transpose(0, 2, 1)
+    by_score = parts.transpose(1, 0, 2)
+    dtype = jnp.int16 if current.solution.shape[1] <= np.iinfo(np.int16).max else jnp.int32
+    counts = dominance.dominates(by_score[..., None], by_score[:, :, None, :]).sum(axis=2, dtype=dtype)
+    return Ranking(parts, counts)
+
+
+def move(problem: Problem, current: Current, component: Array, value: Array) -> Current:
+    """`current` with each (P,) component set to its (P,) value."""
+    tally = jax.vmap(problem.tally_after_move)(current.solution, current.tally, component, value)
+    solution = jax.vmap(problem.encoding.move)(current.solution, component, value)
+    return Current(solution, tally, current.ranking and _ranking_after_move(problem, current, component, value))
+
+
+def _ranking_after_move(problem: Problem, current: Current, component: Array, value: Array) -> Ranking:
+    """Only the moved component's scores change, so each other count changes by at most one."""
+    assert current.ranking is not None
+    parts, counts = current.ranking
+    old, new = (
+        take_cell(problem.value_scores(), component, held).T[:, :, None]
+        for held in (take_own(current.solution, component), value)
+    )
+    others, moved = parts.transpose(1, 0, 2), columns(*counts.shape) == component[:, None]
+    change = dominance.dominates(others, new).astype(counts.dtype) - dominance.dominates(others, old)
+    own = (dominance.dominates(new, others) & ~moved).sum(axis=1, keepdims=True, dtype=counts.dtype)
+    parts = jnp.where(moved[:, None, :], new.transpose(1, 0, 2), parts)
+    return Ranking(parts, jnp.where(moved, own, counts + change))
+
+
+def changed(problem: Problem, current: Current, component: Array, option: Array, accept: Array) -> Current:
+    """Take each (P,) option wherever `accept` holds: a partner to swap with, or from n upward a value to move to."""
+    size = problem.encoding.size
+    partner = jnp.where(accept & (option < size), option, component)
+    current = Current(*jax.vmap(problem.after_swap)(current.solution, current.tally, component, partner))
+    if problem.encoding.moves_are_swaps:
+        return current
+    value = jnp.where(accept & (option >= size), option - size, take_own(current.solution, component))
+    return move(problem, current, component, value)

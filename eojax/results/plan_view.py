@@ -1,0 +1,131 @@
+"""One point of a front, as a plan in the user's names."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .criteria import choose
+from .record import Record
+from .summary import described, number
+
+NEAREST_MISS = "nothing feasible; the least-violating solution"
+_SURE_DIGITS = 12  # of a float64 sum of a user's amounts
+
+
+class Load(NamedTuple):
+    """How full an agent, a room or a knapsack's limit is."""
+
+    name: str
+    used: float
+    capacity: float
+
+    @property
+    def spare(self) -> float:
+        """Negative if it is over."""
+        difference = self.capacity - self.used
+        return difference if math.isinf(difference) else round(difference, _decimals(max(self.capacity, self.used)))
+
+
+def _decimals(size: float) -> int:
+    """Those that a sum of this size has before its rounding errors."""
+    return max(_SURE_DIGITS - math.floor(math.log10(abs(size) or 1)), 0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanView:
+    """One point of a record. It prints as a plan."""
+
+    index: int  # its row in the result's `objectives` and `solutions`
+    why: str
+    _result: Record = field(repr=False)
+
+    @property
+    def objectives(self) -> np.ndarray:
+        """(k,), in the order of the result's `objective_names`."""
+        nearest = self._result.least_violating
+        return self._result.objectives[self.index] if nearest is None else nearest.objectives
+
+    @property
+    def solution(self) -> np.ndarray:
+        """(n,)"""
+        return self._result.best_solutions()[self.index]
+
+    @property
+    def plan(self) -> dict[str, Any]:
+        """Each component's value, by name: a job's agent, or 1 for an item that is taken."""
+        names, values = self._result.value_names, self.solution.tolist()
+        return dict(zip(self._result.component_names, (names[at] if names else at for at in values), strict=True))
+
+    def _amounts(self) -> np.ndarray:
+        """(n, columns), with NaN where the result lacks them."""
+        details, size = self._result.details, len(self.solution)
+        if not len(details.pairs):
+            return np.full((size, len(details.columns)), np.nan)
+        pairs = np.arange(size) * len(self._result.value_names or "01") + self.solution.astype(np.int64)
+        rows = np.minimum(np.searchsorted(details.pairs, pairs), len(details.pairs) - 1)
+        return np.where((details.pairs[rows] == pairs)[:, None], details.amounts[rows], np.nan)
+
+    @property
+    def loads(self) -> tuple[Load, ...]:
+        """The use of each capacity."""
+        details, amounts = self._result.details, self._amounts()
+        if not (count := len(details.capacities)):
+            return ()
+        if details.value:
+            names, used = self._result.value_names or (), np.bincount(self.solution, amounts[:, -1], count)
+        else:
+            names, used = details.columns[-count:], amounts[:, -count:].sum(axis=0)
+        sums = [round(total, _decimals(total)) if math.isfinite(total) else total for total in used.tolist()]
+        return tuple(map(Load, names, sums, details.capacities.tolist()))
+
+    @property
+    def broken(self) -> tuple[str, ...]:
+        """The rules that it breaks."""
+        details, nearest = self._result.details, self._result.least_violating
+        if details.rules is not None and len(details.broken) == len(self._result.best_solutions()):
+            return tuple(details.rules[at] for at in details.broken[self.index])
+        return () if nearest is None else nearest.broken
+
+    def rows(self) -> list[list[Any]]:
+        """The plan as a table under a header: a row for each component, or for each item that is taken."""
+        details, lines = self._result.details, zip(self.plan.items(), self._amounts().tolist(), strict=True)
+        if not details.value:
+            return [[details.component, *details.columns], *([name, *more] for (name, taken), more in lines if taken)]
+        return [[details.component, details.value, *details.columns], *([*pair, *more] for pair, more in lines)]
+
+    def heading(self) -> str:
+        result = self._result
+        place = f"point {self.index + 1:,} of {len(result.objectives):,}" + f", {self.why}" * bool(self.why)
+        return f"{place if result.status.feasible else self.why}: {described(result, self.objectives)}"
+
+    def __str__(self) -> str:
+        details, loads, lines = self._result.details, self.loads, []
+        if not details.value:
+            taken = [name for name, value in self.plan.items() if value]
+            lines = [*map(_fullness, loads), f"{len(taken):,} of {len(self.solution):,} taken: {', '.join(taken)}"]
+        elif loads:
+            held: dict[str, list[str]] = {load.name: [] for load in loads}
+            for name, value in self.plan.items():
+                held[value].append(name)
+            lines = [f"{_fullness(load)}: {', '.join(held[load.name]) or 'empty'}" for load in loads]
+        else:
+            lines = [f"{name}: {value}" for name, value in self.plan.items()]
+        if self.broken or details.rules is not None:
+            lines += [f"broken rules: {len(self.broken):,}", *(f"- {rule}" for rule in self.broken)]
+        return "\n  ".join([self.heading(), *lines])
+
+
+def _fullness(load: Load) -> str:
+    if math.isinf(load.capacity):
+        return f"{load.name} ({number(load.used)}, no limit)"
+    state = "full" if load.spare == 0 else f"{number(abs(load.spare))} {'under' if load.spare > 0 else 'over'}"
+    return f"{load.name} ({number(load.used)} of {number(load.capacity)}, {state})"
+
+
+def usual_plan(result: Record) -> PlanView | None:
+    """The knee; or with nothing feasible, the least-violating solution, if there is one."""
+    if result.status.feasible:
+        return PlanView(*choose(result, None, None, None), result)
+    return None if result.least_violating is None else PlanView(0, NEAREST_MISS, result)

@@ -1,0 +1,95 @@
+"""The plain data of a result. All that describes, draws or writes a result reads this."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..details import Details
+from ..proof.optimality import Gap, proven_gap
+
+REASONS = {
+    "seconds": "reached the time limit",
+    "iterations": "reached the iteration limit",
+    "evaluations": "reached the evaluation limit",
+    "optimal": "proved the front optimal",
+    "infeasible": "proved that nothing is feasible",
+    "stalled": "stopped improving",
+    "callback": "stopped by the callback",
+    "target": "reached the target",
+    "interrupted": "interrupted",
+    "error": "stopped by an error",
+    "unfinished": "not finished",
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """Why the run stopped (a key of REASONS), and whether it found anything feasible."""
+
+    reason: str
+    feasible: bool
+    finite: bool = True  # False if every solution met had a NaN or infinite value
+
+    def __str__(self) -> str:
+        why = REASONS.get(self.reason, self.reason)
+        if not self.finite:
+            return f"{why}; every solution had a NaN or infinite value"
+        return why if self.feasible or self.reason == "infeasible" else f"{why}; nothing feasible found"
+
+
+@dataclass(frozen=True, eq=False)
+class LeastViolating:
+    """The nearest miss of a run that found nothing feasible."""
+
+    solution: np.ndarray  # (n,)
+    objectives: np.ndarray  # (k,)
+    violation: float
+    broken: tuple[str, ...]  # a sentence per broken constraint
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Record:
+    """The data of a `Result`."""
+
+    objectives: np.ndarray  # (points, k) in the user's senses and units, rising in the first
+    solutions: np.ndarray  # (points, n)
+    objective_names: tuple[str, ...]
+    senses: tuple[str, ...]
+    status: Status
+    iterations: int
+    evaluations: int
+    seconds: float
+    neighbours: int = 0
+    non_finite: int = 0  # solutions met with a NaN or infinite value
+    compile_seconds: float = 0.0
+    bound: np.ndarray | None = None  # (points, k): no feasible solution beats them all
+    least_violating: LeastViolating | None = None
+    memory: np.ndarray | None = None  # (values, n): the collective memory, higher for worse pairings
+    component_names: tuple[str, ...] = ()
+    value_names: tuple[str, ...] | None = None
+    details: Details = field(default_factory=Details)
+    instance: dict[str, Any] = field(default_factory=dict)  # name, family, fingerprint; and how it was loaded
+    algorithm: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    start: str | None = None  # the file of a warm start; "" if it came from Python
+    archive_size: int | None = None
+    devices: int = 1  # cores or accelerators, over all processes
+    processes: int = 1
+    versions: dict[str, str] = field(default_factory=dict)
+    history: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def signs(self) -> np.ndarray:
+        """(k,) 1 for each objective that is minimised, and -1 for each that is maximised."""
+        return np.where(np.array(self.senses) == "min", 1.0, -1.0)
+
+    @property
+    def gap(self) -> Gap | None:
+        """How far from optimal the front can be at most; None without a front or a bound."""
+        return proven_gap(self.objectives, self.bound, self.signs)
+
+    def best_solutions(self) -> np.ndarray:
+        """(points, n) the front's solutions; or with nothing feasible, the least-violating one."""
+        return self.solutions if self.least_violating is None else self.least_violating.solution[None]

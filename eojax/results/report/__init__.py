@@ -1,0 +1,1 @@
+"""The report: one offline page on a result."""

@@ -1,0 +1,97 @@
+"""What a run returns: a record, with the methods that choose from it, draw it and save it."""
+
+import html
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..files.sheets.export import data_frame
+from ..settings import Rule
+from .criteria import choose
+from .indicators import hypervolume
+from .json_form import read_record
+from .pick import Pick
+from .plan_view import NEAREST_MISS
+from .point_rows import point_rows
+from .record import Record
+from .summary import summary
+from .writers import save
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result(Record):
+    """A front of feasible, distinct, non-dominated points, and how it was found."""
+
+    def __repr__(self) -> str:
+        return f"<Result: {len(self.objectives)} points of {', '.join(self.objective_names)}; {self.status}>"
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary())}</pre>'
+
+    def pick(
+        self,
+        *,
+        weights: Mapping[str, float] | Sequence[float] | None = None,
+        limits: Mapping[str, float] | None = None,
+        best: str | None = None,
+        index: int | None = None,
+    ) -> Pick:
+        """One point and its plan: by default the knee, the best compromise.
+
+        Args:
+            weights: how much each objective counts, once it is scaled to its range on the front.
+            limits: the most of a minimised objective, or the least of a maximised one. Of the points within them,
+                the default is the best in the objectives left free.
+            best: the one objective to be best in, within any limits.
+            index: a row of `objectives`. With nothing feasible, 0 is the least-violating solution.
+        """
+        if index is None:
+            return Pick(*choose(self, weights, limits, best), self)
+        if not (weights is None and limits is None and best is None):
+            raise InputError("give the point itself, or weights, limits or an objective to choose by; not both")
+        count = len(self.best_solutions())
+        row = Rule("", int, -count, count - 1).check("the index", index) % count
+        return Pick(row, "" if self.status.feasible else NEAREST_MISS, self)
+
+    def to_frame(self, solutions: bool = True) -> Any:
+        """A pandas data frame with a row for each point: its objectives and, if wanted, its solution by name."""
+        return data_frame([*point_rows(self, solutions)])
+
+    def hypervolume(self, reference: ArrayLike) -> float:
+        """The volume that the front dominates, up to a (k,) reference point in the objectives' own units."""
+        return hypervolume(self.objectives, reference, self.senses)
+
+    def summary(self) -> str:
+        """A few lines on the front and its bound."""
+        return summary(self)
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of the front and its bound."""
+        from .plots import plot_front  # Matplotlib is slow to import
+
+        return plot_front(self)
+
+    def plot_memory(self) -> "Figure":
+        """A Matplotlib heat map of the collective memory."""
+        from .plots import plot_memory
+
+        return plot_memory(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the result, atomically, in the format that the extension names."""
+        save(self, path)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Result":
+        """Read a result that was saved as JSON."""
+        return Result(**vars(read_record(path)))

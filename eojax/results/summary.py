@@ -1,0 +1,77 @@
+"""A result in a few lines of text."""
+
+import math
+from collections.abc import Iterable
+
+from .record import Record
+
+_BROKEN_SHOWN = 8  # so that a summary fits on a screen
+
+
+def number(value: float) -> str:
+    return f"{value + 0.0:,.15g}" if value % 1 == 0 else f"{value:,.12g}"
+
+
+def percent(share: float) -> str:
+    """Rounded up, since it states a proven most."""
+    return f"{math.ceil(share * 1e4 - 1e-9) / 100:.2f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def title(result: Record) -> str:
+    found = counted(len(result.objectives), "point") if result.status.feasible else "nothing feasible found"
+    return f"{result.instance['name']}: {found}" if result.instance.get("name") else found
+
+
+def described(result: Record, objectives: Iterable[float]) -> str:
+    return ", ".join(f"{name} {number(value)}" for name, value in zip(result.objective_names, objectives, strict=True))
+
+
+def findings(result: Record) -> list[str]:
+    return _front_lines(result) if result.status.feasible else _infeasible_lines(result)
+
+
+def summary(result: Record) -> str:
+    lines = findings(result)
+    work = [counted(result.iterations, "iteration"), counted(result.evaluations, "evaluation")]
+    work += [counted(result.neighbours, "neighbour")] * (result.neighbours > 0)
+    work += [f"{result.non_finite:,} with NaN or infinite values"] * (result.non_finite > 0)
+    lines.append(f"{result.algorithm}, seed {result.seed}: {result.status} after {result.seconds:.1f} s")
+    return "\n  ".join([title(result), *lines, ", ".join(work)])
+
+
+def _front_lines(result: Record) -> list[str]:
+    proven, lines = result.gap, []
+    width = max(map(len, result.objective_names))
+    for column, (name, sense) in enumerate(zip(result.objective_names, result.senses, strict=True)):
+        values = result.objectives[:, column]
+        best, worst = (values.min(), values.max())[:: 1 if sense == "min" else -1]
+        line = f"{name:<{width}}  {number(best)}" + (f" to {number(worst)}" if best != worst else "")
+        if proven and proven.extremes[column] == 0:
+            line += f"; {number(best)} is optimal"
+        elif proven:
+            line += f"; none can be {'below' if sense == 'min' else 'above'} {number(proven.best_possible[column])}"
+            if math.isfinite(proven.extremes[column]):
+                line += f", so the best is at most {percent(proven.extremes[column])} from optimal"
+        lines.append(line)
+    if proven and proven.optimal:
+        lines.append("the front is proven optimal")
+    elif proven and len(result.senses) > 1:
+        lines.append(f"the front is at most {percent(proven.hypervolume)} from optimal, by hypervolume")
+    return lines
+
+
+def _infeasible_lines(result: Record) -> list[str]:
+    lines = []
+    if result.bound is not None and not len(result.bound):
+        lines.append("the bound proves that no solution meets every constraint")
+    if nearest := result.least_violating:
+        values = described(result, nearest.objectives)
+        lines.append(f"the least-violating solution has {values} and violation {number(nearest.violation)}")
+        lines += [f"- {sentence}" for sentence in nearest.broken[:_BROKEN_SHOWN]]
+        if len(nearest.broken) > _BROKEN_SHOWN:
+            lines.append(f"- and {len(nearest.broken) - _BROKEN_SHOWN} more")
+    return lines

@@ -1,0 +1,37 @@
+"""The front and one plan, as a workbook."""
+
+import math
+
+from ..files.sheets.export import Rows, workbook_bytes
+from .plan_view import PlanView
+from .point_rows import point_rows
+from .record import Record
+from .replay import replay, run_facts
+
+_MOST_SOLUTION_CELLS = 300_000  # more would take long to write and to open
+_MOST_COLUMNS = 16_000  # Excel's limit is 16,384
+
+
+def plan_workbook(result: Record, pick: PlanView | None) -> bytes:
+    size, sheets = len(result.component_names), dict[str, Rows]()
+    facts: list[tuple[str, object]] = [*run_facts(result), ("replay", replay(result))]
+    if pick is not None:
+        sheets["plan"] = pick.rows()
+        if loads := pick.loads:
+            header = result.details.value or "limit", "used", "capacity", "spare"
+            unlimited = [(*load, load.spare) if math.isfinite(load.capacity) else load[:2] for load in loads]
+            sheets["loads"] = [header, *unlimited]
+        if pick.broken or result.details.rules is not None:
+            sheets["broken rules"] = [("rule",), *((rule,) for rule in pick.broken)]
+        facts[:0] = [("plan", pick.heading()), *zip(result.objective_names, pick.objectives.tolist(), strict=True)]
+    whole = size <= _MOST_COLUMNS and size * len(result.objectives) <= _MOST_SOLUTION_CELLS
+    titles, *points = point_rows(result, whole)
+    marks = ["yes" if pick is not None and row == pick.index else None for row in range(len(points))]
+    sheets["front"] = [
+        ["point", "picked", *titles],
+        *([row + 1, marks[row], *cells] for row, cells in enumerate(points)),
+    ]
+    facts += [("note", "the other points' solutions are too many for a workbook: save the result as .csv")] * (
+        not whole
+    )
+    return workbook_bytes(sheets | {"run": [("name", "value"), *facts]})

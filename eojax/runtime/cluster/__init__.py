@@ -1,0 +1,5 @@
+"""A run that several processes share."""
+
+from .launch import Cluster
+
+__all__ = ["Cluster"]

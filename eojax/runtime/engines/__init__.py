@@ -1,0 +1,1 @@
+"""Running an algorithm's compiled programs on the devices."""

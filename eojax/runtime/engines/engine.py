@@ -1,0 +1,184 @@
+"""Runs an algorithm's compiled programs over the tiles of a population, side by side on the workers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from ...algorithms.base import Algorithm, State
+from ...compilation import evaluate_on_host, jitted
+from ...kernels.points import empty_front
+from ...problem import Front, Points, Problem, runs_in_x64
+from ..archive import pruned
+from ..codec import filled, named_leaves
+from ..devices import on_device, seed_words
+from . import programs
+from .tiles import Tiling
+
+FRONT_ROWS = 1024  # of the archive that members see: fixed, so that nothing recompiles; a square, for `count_above`
+
+
+class Work(NamedTuple):
+    evaluations: int
+    scans: int
+    non_finite: int
+
+
+def joined(batches: Iterable[Any]) -> Any:
+    return jax.tree.map(lambda *parts: np.concatenate(parts), *batches)
+
+
+class Engine(ABC):
+    """The device state of one run. Call `compile`, `start` or `restore`, `advance` and `collect` at will, and `close`.
+
+    Tiles are dealt to the devices in turn, and stay there. Each device has a copy of all that members share.
+    """
+
+    def __init__(self, problem: Problem, algorithm: Algorithm, seed: int, tiling: Tiling, workers: list[Any]) -> None:
+        self.algorithm, self.tiling = algorithm, tiling
+        self._x64, self._seed = runs_in_x64(problem), seed_words(seed)
+        self._devices = list(dict.fromkeys(workers))[: len(tiling.tiles)]
+        self._pool = ThreadPoolExecutor(len(workers), "eojax")
+        if not algorithm.coupled:
+            algorithm = algorithm.replace(population=tiling.size)  # other populations with this tile reuse the code
+        with jax.enable_x64(self._x64):
+            self._inputs = [on_device(algorithm, problem, device) for device in self._devices]
+            self._no_starts = np.zeros((0, problem.encoding.size), problem.encoding.dtype)
+            self._fronts = self._copies(empty_front(self._inputs[0][1], FRONT_ROWS))
+        self._programs: dict[tuple[Callable, int], Future] = {}
+        self._members: list[Any] = []
+        self._shared: list[Any] = []
+        self._found: list[Points] = []  # in the order of their finding
+        self.filters = True  # whether new solutions are checked against the front before they reach the host
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    @property
+    def shared(self) -> Any:
+        return self._shared[0]
+
+    @shared.setter
+    def shared(self, shared: Any) -> None:
+        self._shared = self._copies(shared)
+
+    def _copies(self, tree: Any) -> list[Any]:
+        with jax.enable_x64(self._x64):
+            return [jax.device_put(tree, device) for device in self._devices]
+
+    def _home(self, tile: int) -> int:
+        return tile % len(self._devices)
+
+    def _submit(self, task: Callable, *arguments: Any) -> Future:
+        def scoped() -> Any:
+            with jax.enable_x64(self._x64):  # the setting belongs to the thread
+                return task(*arguments)
+
+        return self._pool.submit(scoped)
+
+    def _each_tile(self, task: Callable[[int], Any]) -> list[Any]:
+        return [future.result() for future in [self._submit(task, tile) for tile in self.tiling.tiles]]
+
+    def _lower(self, function: Callable, home: int, *arguments: Any) -> Any:
+        """Start compiling a program for a device while the next is being traced. Gives the shapes of its outputs."""
+        lowered = jitted(function).lower(*self._inputs[home], *arguments)
+        self._programs[function, home] = self._submit(lowered.compile)
+        return jax.tree.map(_plain_shape, lowered.out_info)
+
+    def _call(self, function: Callable, tile: int, *arguments: Any) -> Any:
+        with jax.enable_x64(self._x64):
+            return self._programs[function, self._home(tile)].result()(*self._inputs[self._home(tile)], *arguments)
+
+    def compile(self) -> None:
+        with jax.enable_x64(self._x64):
+            shared, beginnings = self._lower(programs.prepare, 0, self._seed), self._beginnings(0, self._no_starts)
+            for home, front in enumerate(self._fronts):
+                members = self._lower(programs.spawn, home, shared, self._seed, *beginnings)
+                self._shapes = State(members, shared, front, np.uint32(0))
+                self._lower_steps(home, self._shapes)
+        for program in self._programs.values():
+            program.result()
+
+    def _beginnings(self, tile: int, starts: np.ndarray) -> tuple[np.ndarray, programs.Starts]:
+        """The tile's members, and their share of the (S, n) starts: one each, evenly spaced if there are too many."""
+        numbers, population = self.tiling.numbers(tile), self.tiling.population
+        solutions, given = np.zeros((len(numbers), starts.shape[1]), self._no_starts.dtype), numbers < len(starts)
+        solutions[given] = starts[numbers[given].astype(np.int64) * max(len(starts), population) // population]
+        return numbers, programs.Starts(solutions, given)
+
+    def _state(self, tile: int, iteration: int) -> State:
+        home = self._home(tile)
+        return State(self._members[tile], self._shared[home], self._fronts[home], np.uint32(iteration % 2**32))
+
+    def _whole(self, per_tile: Iterable[Any]) -> Any:
+        """Pytrees that lead with a tile's members as one, without the padding."""
+        return jax.tree.map(lambda array: array[: len(self.tiling.members)], joined(per_tile))
+
+    def evaluate(self, solutions: np.ndarray) -> Points:
+        with jax.enable_x64(self._x64):
+            narrow = np.asarray(solutions, self._no_starts.dtype)
+            return Points(narrow, *evaluate_on_host(self._inputs[0][1], narrow))
+
+    def start(self, starts: np.ndarray) -> Points:
+        """Build the first state, with members at the (S, n) starts, and give its harvest."""
+        self.shared = self._call(programs.prepare, 0, self._seed)
+
+        def spawn(tile: int) -> Any:
+            shared = self._shared[self._home(tile)]
+            return self._call(programs.spawn, tile, shared, self._seed, *self._beginnings(tile, starts))
+
+        self._members = self._each_tile(spawn)
+        return self._first_harvest()
+
+    def show(self, solutions: np.ndarray, scores: np.ndarray) -> None:
+        """Replace the members' view of the archive by from 1 to FRONT_ROWS sorted points."""
+        rows = np.minimum(np.arange(FRONT_ROWS), len(scores) - 1)
+        self._fronts = self._copies(Front(solutions[rows], scores[rows], np.int32(len(scores))))
+
+    def collect(self) -> Points | None:
+        """What was found since the last call, in an order that does not depend on tiles or chunks."""
+        found, self._found = self._found, []
+        return pruned(joined(found)) if found else None
+
+    def pending(self) -> list[np.ndarray]:
+        """Batches of the solutions that `collect` would give now. Unlike the members, they outlast any change."""
+        return [pruned(joined(self._found)).solutions] if self._found else []
+
+    def snapshot(self) -> dict[str, Any]:
+        """The state as host arrays, with no trace of the tiles."""
+        front = jax.device_get(self._fronts[0])
+        return {
+            "members": named_leaves(self._whole(self._members)),
+            "shared": named_leaves(self.shared),
+            "front": [front.solutions[: front.size], front.scores[: front.size]],
+            "found": [pruned(joined(self._found))] if self._found else [],
+        }
+
+    def restore(self, saved: dict[str, Any], iteration: int) -> None:
+        def place(tile: int) -> Any:
+            members = {name: array[self.tiling.rows(tile)] for name, array in saved["members"].items()}
+            return jax.device_put(filled(self._shapes.members, members), self._devices[self._home(tile)])
+
+        self.shared = filled(self._shapes.shared, saved["shared"])
+        self._members, self._found = self._each_tile(place), [Points(*points) for points in saved["found"]]
+        if len(saved["front"][0]):
+            self.show(*saved["front"])
+        self.advance(iteration, 0, exchange=False)
+
+    @abstractmethod
+    def _lower_steps(self, home: int, state: State) -> None: ...
+
+    @abstractmethod
+    def _first_harvest(self) -> Points: ...
+
+    @abstractmethod
+    def advance(self, iteration: int, steps: int, exchange: bool) -> Work:
+        """Take `steps` steps from `iteration`."""
+
+
+def _plain_shape(array: Any) -> jax.ShapeDtypeStruct:
+    """Bound to no device, so that it serves for each."""
+    return jax.ShapeDtypeStruct(array.shape, array.dtype, weak_type=array.weak_type)

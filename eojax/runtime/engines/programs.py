@@ -1,0 +1,150 @@
+"""The functions that a run compiles."""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ...algorithms.base import Algorithm, Info, State
+from ...kernels import dominance, draws
+from ...kernels.points import largest
+from ...problem import Front, Points, Problem
+
+LOG_STEPS = 16  # steps with new points that one call can hold: more would cost memory, and fewer more calls
+
+
+class Log(NamedTuple):
+    """The `found` points of those steps that found something new. A chunk ends early rather than lose any."""
+
+    points: Points  # (LOG_STEPS, P, ...)
+    wanted: Array  # (LOG_STEPS, P)
+    step: Array  # (LOG_STEPS,)
+    length: Array  # ()
+    least_violation: Array  # ()
+
+
+class Starts(NamedTuple):
+    solutions: Any  # (P, n)
+    given: Any  # (P,) which members begin with theirs
+
+
+class Chunk(NamedTuple):
+    steps: Array  # () taken
+    members: Any
+    shared: Any  # None unless the steps change it
+    work: Array  # (3, P) as from `_counts`
+    log: Log | None
+
+
+def _key(seed: Array) -> Array:
+    return jax.random.wrap_key_data(seed, impl="threefry2x32")
+
+
+def prepare(algorithm: Algorithm, problem: Problem, seed: Array) -> Any:
+    return algorithm.prepare(problem, _key(seed))
+
+
+def spawn(algorithm: Algorithm, problem: Problem, shared: Any, seed: Array, numbers: Array, starts: Starts) -> Any:
+    seeds = draws.member_seeds(_key(seed), numbers)
+    solutions = jnp.where(starts.given[:, None], starts.solutions, problem.encoding.random(seeds))
+    return algorithm.spawn(problem, shared, numbers, seeds, solutions)
+
+
+def _counts(info: Info) -> Array:
+    """(3, P) a step's evaluations, scans, and solutions with a NaN or infinite score."""
+    non_finite = info.non_finite
+    if non_finite is None:
+        non_finite = info.evaluations * ~jnp.isfinite(info.found.scores).all(axis=1)
+    return jnp.stack([info.evaluations, info.scans, non_finite])
+
+
+def _wanted(front: Front, found: Points, least_violation: Array) -> Array:
+    """(P,) the points that the host's archive might keep."""
+    nearer_miss = (front.size == 0) & (found.violation < least_violation)
+    return jnp.where(found.violation <= 0, ~dominance.covered(front, found.scores), nearer_miss)
+
+
+def _empty_log(found: Points) -> Log:
+    points = jax.tree.map(lambda shape: jnp.zeros((LOG_STEPS, *shape.shape), shape.dtype), found)
+    wanted, steps = jnp.zeros(points.violation.shape, bool), jnp.zeros(LOG_STEPS, jnp.int32)
+    return Log(points, wanted, steps, jnp.zeros((), jnp.int32), largest(found.violation.dtype))
+
+
+def _logged(log: Log, front: Front, found: Points, step: Array) -> Log:
+    wanted = _wanted(front, found, log.least_violation)
+    # The next row is always written, and kept only if wanted: a branch would copy the whole log.
+    points, marks, steps = jax.tree.map(
+        lambda table, row: lax.dynamic_update_index_in_dim(table, row, log.length, 0), log[:3], (found, wanted, step)
+    )
+    return Log(points, marks, steps, log.length + wanted.any(), jnp.minimum(log.least_violation, found.violation.min()))
+
+
+def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array, steps: Array) -> tuple[Chunk, Points]:
+    """Exchange if asked, then take up to `steps` steps. Also gives the harvest."""
+    members = lax.cond(exchange, lambda: algorithm.exchange(problem, state).members, lambda: state.members)
+    shared = state.shared if algorithm.coupled else None
+
+    def state_at(done: Chunk) -> State:
+        iteration = state.iteration + done.steps.astype(jnp.uint32)
+        return State(done.members, state.shared if done.shared is None else done.shared, state.front, iteration)
+
+    @jax.jit  # so that the look at its shapes below costs no second trace
+    def step(now: State) -> tuple[State, Info]:
+        return algorithm.step(problem, now)
+
+    def advance(done: Chunk) -> Chunk:
+        after, info = step(state_at(done))
+        work = done.work + _counts(info)
+        log = done.log and _logged(done.log, state.front, info.found, done.steps)
+        return Chunk(done.steps + 1, after.members, after.shared if algorithm.coupled else None, work, log)
+
+    def unfinished(done: Chunk) -> Array:
+        return (done.steps < steps) & (done.log is None or done.log.length < LOG_STEPS)
+
+    info = step.eval_shape(state)[1]
+    work = jnp.zeros((3, *info.evaluations.shape), jnp.uint32)
+    start = Chunk(jnp.zeros((), jnp.int32), members, shared, work, info.found and _empty_log(info.found))
+    done = lax.while_loop(unfinished, advance, start)
+    return done, algorithm.harvest(problem, state_at(done))
+
+
+def harvest(algorithm: Algorithm, problem: Problem, state: State) -> Points:
+    return algorithm.harvest(problem, state)
+
+
+def advance(algorithm: Algorithm, problem: Problem, state: State) -> tuple[Any, Info, Array, Array]:
+    """The members' half of one step. Also gives which of the points found the archive might keep, and its work."""
+    members, info = algorithm.advance(problem, state)
+    return (
+        members,
+        info,
+        _wanted(state.front, info.found, largest(info.found.violation.dtype)),
+        _counts(info).T,
+    )
+
+
+def settle(algorithm: Algorithm, problem: Problem, shared: Any, info: Info, iteration: Array) -> Any:
+    return algorithm.settle(problem, shared, info, iteration)
+
+
+# The rest serve black boxes.
+
+
+def first_state(algorithm: Algorithm, problem: Problem, seed: Array) -> State:
+    return algorithm.first_state(problem, _key(seed))
+
+
+def propose(algorithm: Algorithm, problem: Problem, state: State) -> tuple[Array, Any]:
+    return algorithm.propose(problem, state)
+
+
+def receive(algorithm: Algorithm, problem: Problem, state: State, tried: Points, ticket: Any) -> State:
+    members, info = algorithm.receive(problem, state, tried, ticket)
+    shared = algorithm.settle(problem, state.shared, info, state.iteration)
+    return State(members, shared, state.front, state.iteration + 1)
+
+
+def mutate(algorithm: Algorithm, problem: Problem, solutions: Array, turn: Array) -> Array:
+    bits = draws.at_iteration(jnp.arange(len(solutions), dtype=jnp.uint32), turn)
+    return problem.encoding.mutate(solutions, 1.0, False, bits)

@@ -1,0 +1,56 @@
+"""The solutions that a run starts from: given in Python, or read from a file."""
+
+import os
+from os import PathLike
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..files.solution_rows import read_solution_rows
+from ..files.text import read_source
+from ..problem import Problem, widened
+from ..results.json_form import MAX_RESULT_BYTES, as_record, parse_json
+from ..results.result import Result
+
+Start = ArrayLike | Result | str | PathLike[str] | None
+
+
+def read_start(problem: Problem, start: Start) -> np.ndarray:
+    """The distinct (S, n) solutions of a warm start."""
+    if isinstance(start, str | PathLike):
+        rows = _read_file(start, problem)
+    elif isinstance(start, Result):
+        rows = checked_solutions(problem, start.best_solutions(), "start")
+    else:
+        rows = checked_solutions(problem, [] if start is None else start, "start")
+    return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
+
+
+def checked_solutions(problem: Problem, given: ArrayLike, what: str) -> np.ndarray:
+    """One solution or many, as (S, n)."""
+    try:
+        items = list(np.asarray(given) if hasattr(given, "__array__") else given)  # type: ignore[arg-type]
+    except TypeError:
+        raise InputError(f"the {what} must be one solution or a list of them, not {given!r:.60}") from None
+    many = not items or isinstance(items[0], list | tuple | range) or getattr(items[0], "ndim", 0) > 0
+    rows = []
+    for number, row in enumerate(items if many else [np.asarray(items, object)], 1):
+        try:
+            rows.append(problem.checked(row))
+        except InputError as error:
+            raise InputError(f"{what}{f' {number:,}' * many}: {error}") from None
+    return widened(problem.encoding, np.reshape(rows, (len(rows), problem.encoding.size))) + 0
+
+
+def _read_file(path: str | PathLike[str], problem: Problem) -> np.ndarray:
+    """(S, n) solutions that fit the problem, from a result, JSON lists or a table."""
+    source = read_source(os.path.expanduser(path), MAX_RESULT_BYTES)
+    if not source.text.lstrip().startswith(("{", "[")):
+        return read_solution_rows(source, problem)
+    given = parse_json(source)
+    given = as_record(source, given).best_solutions() if isinstance(given, dict) else given
+    try:
+        return checked_solutions(problem, given, "solution")
+    except InputError as error:
+        raise source.error(str(error)) from None

@@ -1,0 +1,1 @@
+"""Studies: running instances x algorithms x settings x seeds, and comparing the fronts."""

@@ -1,0 +1,1 @@
+"""The indicators, statistics and documents of a comparison."""

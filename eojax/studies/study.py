@@ -1,0 +1,204 @@
+"""Running a study."""
+
+import hashlib
+import json
+import os
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import jax
+
+from ..compilation import on_cpu
+from ..errors import InputError, located
+from ..runtime.bars import counting_bar
+from ..runtime.devices import own_cores
+from ..settings import Rule
+from . import design
+from .analysis.comparison import Comparison
+from .folder import Folder, Planned
+from .identity import data_digest
+from .job import Job
+from .toml_file import read_study
+
+
+class Study:
+    """Every algorithm on every instance with every seed. The arguments are the keys of a study's file.
+
+    Args:
+        instances: a list, or a dict by name. Each is a `Problem`, a path, or a dict with `load` or `generate`, their
+            options, and perhaps a `reference` point, a known `front` and limits of its own.
+        algorithms: likewise. Each is an algorithm, its name, or a dict with `algorithm`, settings and limits.
+            A setting that is a list is tried at each of its values.
+        seeds: how many, from 0; or the seeds themselves.
+        seconds, iterations, evaluations, archive_size: as in `solve`, for each run.
+        devices: the cores or accelerators of each run.
+        data: the folder that the instances' paths start from.
+    """
+
+    def __init__(
+        self,
+        instances: Any,
+        algorithms: Any,
+        *,
+        seeds: int | Iterable[int] = 10,
+        seconds: float | None = None,
+        iterations: int | None = None,
+        evaluations: int | None = None,
+        archive_size: int | None = None,
+        devices: int = 1,
+        title: str = "Study",
+        data: str | PathLike[str] = "",
+    ) -> None:
+        self._title, self._seeds = str(title), design.checked_seeds(seeds)
+        self._limits = design.taken_limits({"seconds": seconds, "iterations": iterations, "evaluations": evaluations})
+        self._devices = Rule("", int, 1).check("devices", devices)
+        self._archive_size = None if archive_size is None else Rule("", int, 1).check("archive_size", archive_size)
+        self._methods: dict[str, design.Method] = {}
+        for name, given in design.named("algorithms", algorithms, design.algorithm_name).items():
+            for label, method in design.read_methods(name, given).items():
+                if self._methods.setdefault(label, method) is not method:
+                    raise InputError(f"two algorithms are called {label!r}: give them names of their own")
+        self._instances = {
+            name: design.read_instance(name, given, Path(os.path.expanduser(data)))
+            for name, given in design.named("instances", instances, design.instance_name).items()
+        }
+        if len(self) > design.MAX_RUNS:
+            raise InputError(f"the study has {len(self):,} runs; the most is {design.MAX_RUNS:,}")
+
+    @classmethod
+    def load(
+        cls, path: str | PathLike[str], *, quick: bool = False, only: str | Iterable[str] | None = None, **changes: Any
+    ) -> "Study":
+        """Read a TOML file, with its `[quick]` table if asked, and any of its keys changed.
+
+        `only` keeps the instances with these names, in which * stands for anything.
+        """
+        fields = read_study(Path(os.path.expanduser(path)), quick, only, changes)
+        with located(path):
+            return cls(**fields)
+
+    def __len__(self) -> int:
+        return len(self._instances) * len(self._methods) * len(self._seeds)
+
+    @property
+    def files(self) -> list[str]:
+        """Those that the instances and known fronts were read from."""
+        return [file for instance in self._instances.values() for file in instance.files]
+
+    def __repr__(self) -> str:
+        return f"<Study: {len(self._instances)} instances x {len(self._methods)} methods x {len(self._seeds)} seeds>"
+
+    def run(
+        self,
+        folder: str | PathLike[str],
+        *,
+        executor: Executor | None = None,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> Comparison:
+        """Do the runs that the folder lacks, saving each as it ends, and write the tables and reports there.
+
+        Args:
+            executor: any `concurrent.futures` executor, such as a Dask client's `get_executor(pure=False)`.
+            workers: without one, how many local processes; by default as many as have cores.
+            progress: show a bar, on a terminal.
+        """
+        if executor is not None and not callable(getattr(executor, "submit", None)):
+            raise InputError(f"the executor must be one of concurrent.futures, not {executor!r:.60}")
+        if executor is not None and workers is not None:
+            raise InputError("give an executor or a number of local workers, not both")
+        plan, jobs = self._plan()
+        cores = self._worker_cores(workers) if executor is None else []
+        with (store := Folder(Path(os.path.expanduser(folder)))).opened(), ExitStack() as stack:
+            store.write_manifest(self._title, [each.contest for each in self._instances.values()], plan)
+            waiting = {key: job for key, job in jobs.items() if not store.holds(key)}
+            if executor is None and waiting:
+                from .processes import LocalProcesses
+
+                executor = stack.enter_context(LocalProcesses(cores, _worker_environment()))
+            if executor is not None:
+                with counting_bar(progress, len(jobs) - len(waiting), len(jobs)) as count:
+                    _run_all(waiting, executor, store, count)
+            comparison = Comparison(*store.read())
+            comparison.save(store.path)
+            return comparison
+
+    def _limits_of(self, instance: design.Instance, method: design.Method) -> dict[str, float]:
+        return self._limits | instance.limits | method.limits
+
+    def _timed(self) -> bool:
+        limits = (
+            self._limits_of(each, method) for each in self._instances.values() for method in self._methods.values()
+        )
+        return any("seconds" in given or not given for given in limits)
+
+    def _plan(self) -> tuple[list[Planned], dict[str, Job]]:
+        """The runs seed by seed, so that an unfinished study is an even one. Equal runs share a job."""
+        digests = {}
+        for name, instance in self._instances.items():
+            with located(f"instance {name!r}"):
+                digests[name] = data_digest(name, instance.problem)
+        plan, jobs, timed = [], {}, self._timed()
+        for seed in self._seeds:
+            for name, instance in self._instances.items():
+                for label, method in self._methods.items():
+                    options = {"seed": seed, "devices": self._devices, "archive_size": self._archive_size}
+                    options |= self._limits_of(instance, method)
+                    algorithm = method.algorithm
+                    identity = [digests[name], type(algorithm).__name__, algorithm.name, algorithm.settings(), options]
+                    key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:24]
+                    plan.append(Planned(name, label, seed, key))
+                    jobs[key] = Job(instance.problem, algorithm, options, timed)
+        return plan, jobs
+
+    def _worker_cores(self, workers: int | None) -> list[list[int] | None]:
+        cores, size = own_cores(), self._devices
+        if size > (available := len(cores) if on_cpu() else jax.local_device_count()):
+            raise InputError(f"each run is to have {size} devices, but this machine has {available}")
+        room = len(cores) // size if on_cpu() else 1
+        count = room if workers is None else Rule("", int, 1, 10_000).check("workers", workers)
+        if not self._timed():
+            return [None] * count
+        if count > room:
+            raise InputError(f"timed runs do not share cores, so there is room for {room} workers, not {count}")
+        share = size if on_cpu() else len(cores)
+        return [cores[worker * share : (worker + 1) * share] for worker in range(count)]
+
+
+def _worker_environment() -> dict[str, str]:
+    """Workers use this process's compile cache, and leave each other room on a GPU."""
+    names = "jax_compilation_cache_dir", "jax_persistent_cache_min_compile_time_secs"
+    settings = {name.upper(): str(value) for name in names if (value := jax.config.values[name]) is not None}
+    return settings | {"XLA_PYTHON_CLIENT_PREALLOCATE": "false"}
+
+
+def _run_all(jobs: Mapping[str, Job], executor: Executor, store: Folder, count: Callable[[bool], None]) -> None:
+    running: dict[Future, str] = {}
+    try:
+        for key, job in jobs.items():
+            running[executor.submit(job)] = key
+        for future in as_completed(running):
+            try:
+                files = future.result()
+            except (Exception, CancelledError, SystemExit) as error:
+                store.save_failure(running.pop(future), _failure_text(error))
+                count(False)
+            else:
+                store.save(running.pop(future), *files)
+                count(True)
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _failure_text(error: BaseException) -> str:
+    """A line for the reports, and then the whole story."""
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, BrokenExecutor):
+        cause = "a worker process died, perhaps for lack of memory"
+    return " ".join(cause.split())[:500] + "\n\n" + "".join(traceback.format_exception(error))

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from eojax import Result
+from eojax.results.record import LeastViolating, Status
+
+
+def result(count, points):
+    objectives = np.random.default_rng(0).dirichlet([1] * count, points)
+    return Result(
+        objectives=objectives[np.argsort(objectives[:, 0])],
+        solutions=np.zeros((points, 2), int),
+        objective_names=tuple(f"$gain_{{{index}$" for index in range(count)),
+        senses=("max",) * count,
+        status=Status("seconds", points > 0),
+        least_violating=None if points else LeastViolating(np.zeros(2, int), np.ones(count), 1, ()),
+        **dict.fromkeys(("iterations", "evaluations", "seconds"), 1),
+    )
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 8])
+def test_every_objective_is_named_as_typed_whatever_the_front(count, tmp_path):
+    for points in (0, 1, 6000)[: 2 + (count > 1)]:
+        shown = result(count, points)
+        shown.save(tmp_path / "front.svg")
+        picture = (tmp_path / "front.svg").read_text()
+        assert all(name in picture for name in shown.objective_names) and len(picture) < 4_000_000
