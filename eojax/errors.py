@@ -11,16 +11,25 @@ class InputError(ValueError):
 
 
 class EvaluationError(InputError):
-    """A black box raised the exception in `__cause__`, or returned something else than it should."""
+    """A black box raised the exception in `__cause__`, or returned something else than it should.
 
-    solution: Any = None  # the (n,) solution that it was given, or the (m, n) batch
-    result: Any = None  # the `Result` so far
+    Attributes:
+        solution: the (n,) solution that it was given, or the (m, n) batch.
+        result: the `Result` so far.
+    """
+
+    solution: Any = None
+    result: Any = None
 
 
 class ClusterError(RuntimeError):
-    """Another process of the run has stopped, or never joined it."""
+    """Another process of the run has stopped, or never joined it.
 
-    result: Any = None  # the `Result` so far, if the search had begun
+    Attributes:
+        result: the `Result` so far, if the search had begun.
+    """
+
+    result: Any = None
 
 
 class CheckpointWarning(RuntimeWarning):

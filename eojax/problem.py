@@ -22,6 +22,8 @@ from .errors import InputError
 
 
 class Objective(NamedTuple):
+    """An objective's name, and whether it is to be minimised ("min") or maximised ("max")."""
+
     name: str
     sense: Literal["min", "max"]
 
@@ -96,11 +98,20 @@ class Encoding(Protocol):
 
 
 class Problem(ABC):
-    """A multi-objective problem, and a pytree.
+    """A problem with one or more objectives. Subclass it to give the search fast deltas; otherwise use `define`.
 
-    The attributes named in `array_fields` are its leaves, so another instance of the same shape reuses
-    compiled code. Those in `static_fields` must be hashable and are fixed at compile time. Any other
-    attribute stays on the host: traced methods cannot see it.
+    Set `encoding` and `objectives`, and write `evaluate`. Every other method has a default that is built on that one.
+    A *traced* method is compiled by JAX, and works on scores, for which lower is better. A *host* method is plain
+    Python, and speaks the user's units.
+
+    Attributes:
+        array_fields: the names of the attributes that hold arrays. They are arguments of the compiled code, so
+            another instance of the same shape reuses it.
+        static_fields: the names of hashable attributes that are fixed at compile time. Traced methods cannot see
+            an attribute that is in neither list.
+        constrained: False promises that every solution is feasible, which saves work.
+        needs_x64: whether its sums need 64 bits on the device.
+        name: for summaries and plots.
     """
 
     array_fields: ClassVar[tuple[str, ...]] = ()
@@ -108,12 +119,12 @@ class Problem(ABC):
     family: ClassVar[str] = "custom"
     black_box: ClassVar[bool] = False  # whether only the host can evaluate it
 
-    constrained: bool = True  # False promises that every solution is feasible, which saves work
+    constrained: bool = True
     encoding: Encoding
     objectives: tuple[Objective, ...]
     name: str = ""
     origin: dict[str, Any] | None = None  # the source and options that `load` was given
-    needs_x64: bool = False  # whether its sums need 64 bits on the device
+    needs_x64: bool = False
     prefers_x64: bool | None = None  # whether `solve` uses them although 32 would run; by default, for real variables
     score_sizes: Any = None  # (k,) one unit of each score in the user's units, if not 1; an array field
 

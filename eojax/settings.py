@@ -88,6 +88,7 @@ class Settings:
         return cls().replace(preset=name, **changes)
 
     def settings(self) -> dict[str, Any]:
+        """Every setting's value, by name."""
         return {name: getattr(self, name) for name in self.rules()}
 
     def replace(self, /, **changes: Any) -> Self:
@@ -137,3 +138,10 @@ def read_names(name: str, given: Any) -> tuple[str, ...]:
     if not names or not all(isinstance(each, str) for each in names):
         raise InputError(f"{name} must be a name or a list of names, not {given!r:.60}")
     return tuple(names)
+
+
+def setting_text(value: Any) -> str:
+    """A value as it is written after `--set KEY=`."""
+    if isinstance(value, list | tuple):
+        return ";".join(",".join(map(str, row)) for row in value)
+    return "auto" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

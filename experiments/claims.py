@@ -1,4 +1,4 @@
-"""The figures of docs/replications.md, from the folders that the studies in replications/ wrote.
+"""The figures of docs/measurements/replications.md, from the folders that the studies in replications/ wrote.
 
 usage: python experiments/claims.py DATA [--results FOLDER] [--suite NAME]...
 """

@@ -2,7 +2,7 @@
 
 usage: python experiments/own_quality.py [--suite timed|calls|tutorial]... [--problem NAME]...
 
-Run it with nothing else running. docs/benchmarks.md explains the suites.
+Run it with nothing else running. docs/measurements/benchmarks.md explains the suites.
 """
 
 import argparse
@@ -132,7 +132,7 @@ def calls(problems: dict[str, Own], pool: ProcessPoolExecutor, arguments: argpar
 
 
 def tutorial(problems: dict[str, Own], pool: ProcessPoolExecutor, arguments: argparse.Namespace) -> None:
-    page, names = (Path(__file__).parent.parent / "docs" / "tutorial.md").read_text(), {}
+    page, names = (Path(__file__).parent.parent / "docs" / "start" / "tutorial.md").read_text(), {}
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", page, re.S | re.M)), names)
     levels, times = ("plain", "traced", "with_deltas"), (arguments.seconds / 10, arguments.seconds)
     runs = [[eojax.solve(names[level], seconds=at, seed=seed) for seed in range(3)] for level in levels for at in times]

@@ -4,7 +4,7 @@ usage: python experiments/quality.py DATA [--reference FOLDER]... [--suite NAME]
 
 DATA holds the public instances, by family. A reference folder holds NAME.json fronts; by default it is `reference`
 beside DATA. An instance with none is scored against the best points of this run, and marked "own".
-Run it with nothing else running. docs/benchmarks.md explains the suites.
+Run it with nothing else running. docs/measurements/benchmarks.md explains the suites.
 """
 
 import argparse

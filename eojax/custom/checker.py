@@ -26,10 +26,17 @@ _IDLE_SHARE = 0.2  # of changes change nothing, as the engine's rejected ones do
 
 
 def check(problem: Problem, *, samples: int = 32, seed: int = 0) -> None:
-    """Compare a problem's deltas, component fitness and `measure` with full evaluations, along random walks.
+    """Compare a problem's deltas, component scores and `measure` with full evaluations, along chains of random changes.
 
-    Raises an `InputError` that gives, for each method that disagrees, a solution, the change, and both answers.
     Whole numbers must be equal, and floats equal to within their rounding. A black box has nothing to compare.
+
+    Args:
+        problem: usually an object of your own `Problem` class.
+        samples: how many random solutions to start from.
+        seed: of the random draws.
+
+    Raises:
+        InputError: it gives, for each method that disagrees, a solution, the change, and both answers.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"check needs a problem, not a {type(problem).__name__}")

@@ -42,6 +42,13 @@ def define(
         batch: a black box takes (m, n) solutions and returns (m, k) objectives; a number is the largest m.
         executor: calls a black box side by side. It is left open.
         name: for summaries and plots.
+
+    Examples:
+        >>> def ones(bits):
+        ...     return bits.sum(), bits[:2].sum()
+        >>> problem = eojax.define(ones, eojax.Binary(5), {"all": "min", "first": "max"})
+        >>> problem.measure(np.array([[1, 1, 0, 1, 0]]))[0]
+        array([[3., 2.]])
     """
     if not callable(evaluate):
         raise InputError(f"define needs a function first, not {evaluate!r:.60}")

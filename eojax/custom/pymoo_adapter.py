@@ -16,10 +16,13 @@ _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 
 
 def from_pymoo(problem: Any, encoding: Encoding | None = None, *, executor: Executor | None = None) -> Problem:
-    """A pymoo problem with binary, integer, real or mixed variables, as a black box that minimises f1, f2, ...
+    """A pymoo problem as a black box that minimises f1, f2 and so on.
 
-    pymoo does not say that variables are a permutation, or categories: give the `encoding` for those. A mixed
-    problem's solutions follow the order of its `vars`, with each choice as the position of its option.
+    Args:
+        problem: it may have binary, integer, real or mixed variables. A mixed problem's solutions follow the order of
+            its `vars`, with each choice as the position of its option.
+        encoding: needed if the variables are a permutation or categories, since pymoo does not say so.
+        executor: calls the problem side by side.
     """
     if not all(hasattr(problem, name) for name in ("evaluate", "n_obj", "n_var", "xl")) or isinstance(problem, type):
         raise InputError(f"from_pymoo needs a pymoo Problem object, not {problem!r:.60}")

@@ -34,7 +34,11 @@ def between_cuts(size: int, bits: Array) -> Array:
 
 @dataclass(frozen=True)
 class Assignment:
-    """`size` components, each set to a value from 0 to `values` - 1."""
+    """Solutions of `size` components, each set to a value from 0 to `values` - 1.
+
+    Examples:
+        >>> jobs_on_machines = eojax.Assignment(80, 8)
+    """
 
     moves_are_swaps: ClassVar[bool] = False
     continuous: ClassVar[bool] = False

@@ -7,6 +7,10 @@ from .assignment import Assignment
 
 @dataclass(frozen=True)
 class Binary(Assignment):
-    """`size` components, each 0 or 1."""
+    """Solutions of `size` components, each 0 or 1.
+
+    Examples:
+        >>> items_taken = eojax.Binary(120)
+    """
 
     values: int = field(default=2, init=False, repr=False)

@@ -15,7 +15,11 @@ from .assignment import COUNT, between_cuts, listed_ranges, other_value
 
 @dataclass(frozen=True)
 class Permutation:
-    """`size` components, holding the values from 0 to `size` - 1 in some order."""
+    """Solutions that hold the values from 0 to `size` - 1 in some order.
+
+    Examples:
+        >>> order_of_jobs = eojax.Permutation(30)
+    """
 
     moves_are_swaps: ClassVar[bool] = True
     continuous: ClassVar[bool] = False

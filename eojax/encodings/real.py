@@ -26,6 +26,11 @@ class Real:
     """Variables from `low` to `high`, both included. Those marked in `whole` take only whole numbers.
 
     Each argument is one value for all, or one for each; `size` is needed only if none gives the count.
+
+    Examples:
+        >>> eojax.Real(0, 1, size=30).size
+        30
+        >>> length_and_count = eojax.Real([0.5, 1], [2.5, 12], whole=[False, True])
     """
 
     moves_are_swaps: ClassVar[bool] = False

@@ -37,17 +37,29 @@ class Sheets(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """A kind of problem with its file format. docs/own-problems.md shows how a package adds one."""
+    """A kind of problem with its file format. Name one in the entry-point group `eojax.problems`, and eojax finds it.
+
+    Attributes:
+        name: as `eojax generate` and `eojax list` call it.
+        summary: a line on what it is.
+        formats: the names of its file formats, for messages.
+        recognises: tells from a file's content whether it is one of this family's.
+        read: makes a problem from a file and from `options`, with the user's changes.
+        options: the defaults of what `eojax.load` may be told.
+        generator: makes random instances.
+        sheets: its form as a workbook.
+        fallback: for a format of bare numbers, which is tried after those that are easier to tell.
+    """
 
     name: str
     summary: str
     formats: str
-    recognises: Callable[[Source], bool]  # from the content alone
-    read: Callable[[Source, Any], Problem]  # takes `options`, with the user's changes
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Any], Problem]
     options: Settings = field(default_factory=Settings)
     generator: InstanceGenerator | None = None
     sheets: Sheets | None = None
-    fallback: bool = False  # for a format of bare numbers, which is tried after those that are easier to tell
+    fallback: bool = False
 
 
 @cache

@@ -29,15 +29,25 @@ def examples() -> dict[str, Any]:
 
 
 def load(source: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Problem:
-    """Read an instance: a file, a workbook, a folder of CSV files, data frames by name, or a bundled example.
+    """Read an instance, and tell its family from its content.
 
-    The family comes from the content, and the options depend on the format:
-        index: which of the instances in an OR-Library file, counting from 1.
-        maximise: an assignment's costs are profits.
-        penalties: by kind of office rule.
-        hard_rules: False leaves a building's hard rules out.
-        profits, flows: the columns of a knapsack's table, or the grids of a layout, that are the objectives.
-        decimal, encoding: "point" or "comma", and a code page, for tables that leave them in doubt.
+    Args:
+        source: a text file, a workbook, a folder of CSV files, data frames by name, or a bundled example's name.
+        **options: how to read it. Those that apply depend on the format.
+
+    Keyword Args:
+        index (int): which of the instances in an OR-Library file, counting from 1.
+        maximise (bool): an assignment's costs are profits.
+        penalties (dict): by kind of office rule.
+        hard_rules (bool): False leaves a building's hard rules out.
+        profits (list): the columns of a knapsack's table that are the objectives.
+        flows (list): the grids of a layout that are the objectives.
+        decimal (str): "point" or "comma", for tables that leave the decimal mark in doubt.
+        encoding (str): the code page of CSV files that are not in Unicode.
+
+    Examples:
+        >>> eojax.load("gap-demo")
+        GAP(8 agents, 80 jobs)
     """
     if isinstance(source, Mapping) and source:
         return load_tables(source, options)
@@ -88,10 +98,18 @@ def _find(name: str) -> Source:
 
 
 def generate(family: str, *, seed: int = 0, out: str | PathLike[str] | None = None, **settings: Any) -> Problem:
-    """A random instance of `family`, also written to `out` if that is given.
+    """Make a random instance.
 
-    That is a text file, an .xlsx workbook, or a folder for CSV files, which must exist or end in a slash.
-    `eojax list` shows each family's settings.
+    Args:
+        family: its name, such as "gap".
+        seed: the same seed and settings give the same instance.
+        out: where to write it too: a text file, an .xlsx workbook, or a folder for CSV files. A folder must exist, or
+            end in a slash.
+        **settings: those of the family's generator, which `eojax list` shows.
+
+    Examples:
+        >>> eojax.generate("gap", type="D", agents=5, jobs=40, seed=1)
+        GAP(5 agents, 40 jobs)
     """
     text = generate_text(family, seed, settings)
     if out is not None:

@@ -14,15 +14,23 @@ _CORNER_MARGIN = 0.1  # of each range: the usual choice, with which the ends of 
 
 @dataclass(frozen=True)
 class Gap:
-    """Proven limits on what a better front could gain. The true gaps are usually much smaller."""
+    """Proven limits on what a better front could gain. The true gaps are usually much smaller.
 
-    hypervolume: float  # the share of the best possible hypervolume that may be missing
-    reference: tuple[float, ...]  # that hypervolume's corner: the front's worst, moved out by a tenth of the range
-    best_possible: tuple[float, ...]  # of each objective alone
-    extremes: tuple[float, ...]  # how far the best found of each objective may be from that, as a share of it
+    Attributes:
+        hypervolume: the share of the best possible hypervolume that may be missing.
+        reference: that hypervolume's corner: the front's worst values, moved out by a tenth of the range.
+        best_possible: the limit on each objective alone.
+        extremes: how far the best found of each objective may be from that limit, as a share of it.
+    """
+
+    hypervolume: float
+    reference: tuple[float, ...]
+    best_possible: tuple[float, ...]
+    extremes: tuple[float, ...]
 
     @property
     def optimal(self) -> bool:
+        """Whether the front is proven exact."""
         return self.hypervolume == 0 and not any(self.extremes)
 
 

@@ -58,7 +58,12 @@ def _minimised(senses: Senses, sets: Mapping[str, ArrayLike]) -> list[np.ndarray
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, senses: Senses = "min") -> float:
-    """The volume that (P, k) points dominate, up to the (k,) reference. Points beyond it add nothing."""
+    """The volume that (P, k) points dominate, up to the (k,) reference. Points beyond it add nothing.
+
+    Examples:
+        >>> eojax.hypervolume([(1, 3), (2, 1)], reference=(4, 4))
+        7.0
+    """
     corner = checked_reference(reference)
     below = (checked_points("the points", points, len(corner)) - corner) * sense_signs(senses, len(corner))
     below = below[(below < 0).all(axis=1)]
@@ -66,7 +71,12 @@ def hypervolume(points: ArrayLike, reference: ArrayLike, senses: Senses = "min")
 
 
 def coverage(points: ArrayLike, others: ArrayLike, senses: Senses = "min") -> float:
-    """The share of the non-dominated `others` that the points equal or dominate; NaN if there are none."""
+    """The share of the non-dominated `others` that the points equal or dominate; NaN if there are none.
+
+    Examples:
+        >>> eojax.coverage([(1, 3)], [(2, 3), (3, 1)])
+        0.5
+    """
     ours, theirs = map(non_dominated, _minimised(senses, {"the points": points, "the other points": others}))
     if not len(theirs):
         return math.nan
@@ -84,21 +94,36 @@ def _against(points: ArrayLike, front: ArrayLike, senses: Senses) -> tuple[np.nd
 
 
 def igd_plus(points: ArrayLike, front: ArrayLike, senses: Senses = "min") -> float:
-    """The mean, over a reference front, of how far the nearest point falls short of it; infinite with no points."""
+    """The mean, over a reference front, of how far the nearest point falls short of it; infinite with no points.
+
+    Examples:
+        >>> eojax.igd_plus([(2, 3)], front=[(1, 3), (2, 1)])
+        1.5
+    """
     # moocore wants two objectives, and one that is always zero adds no distance.
     ours, best = (np.pad(each, ((0, 0), (0, 1))) for each in _against(points, front, senses))
     return float(moocore.igd_plus(ours, ref=best)) if len(ours) else math.inf
 
 
 def additive_epsilon(points: ArrayLike, front: ArrayLike, senses: Senses = "min") -> float:
-    """The least gain in every objective with which the points cover a reference front; infinite with no points."""
+    """The least gain in every objective with which the points cover a reference front; infinite with no points.
+
+    Examples:
+        >>> eojax.additive_epsilon([(2, 3)], front=[(1, 3), (2, 1)])
+        2.0
+    """
     # Likewise, a copy of the first objective changes nothing.
     ours, best = (np.column_stack([each, each[:, 0]]) for each in _against(points, front, senses))
     return float(moocore.epsilon_additive(ours, ref=best)) if len(ours) else math.inf
 
 
 def attainment_surface(fronts: Iterable[ArrayLike], percent: float = 50, senses: Senses = "min") -> np.ndarray:
-    """(P, k) the best points that at least `percent` of the runs' fronts equal or dominate, for k of 2 or 3."""
+    """(P, k) the best points that at least `percent` of the runs' fronts equal or dominate, for k of 2 or 3.
+
+    Examples:
+        >>> eojax.attainment_surface([[(1, 3)], [(2, 1)]], percent=100)
+        array([[2., 3.]])
+    """
     runs = _minimised(senses, {f"front {number}": front for number, front in enumerate(fronts, 1)})
     needed = max(math.ceil(Rule("", float, 0, 100).check("percent", percent) * len(runs) / 100 - 1e-9), 1)
     count, found = runs[0].shape[1] if runs else 0, [non_dominated(run) for run in runs if len(run)]

@@ -1,4 +1,4 @@
-"""The result file. docs/files.md describes each field."""
+"""The result file. docs/reference/file-formats.md describes each field."""
 
 import io
 import json

@@ -11,7 +11,18 @@ from .writers import save_plan
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pick(PlanView):
-    """One point of a front, as `Result.pick` gives it. It prints as a plan in your own names."""
+    """One point of a front, as `Result.pick` gives it. It prints as a plan in your own names.
+
+    Attributes:
+        index: its row in the result's `objectives` and `solutions`.
+        why: the reason that it was chosen, in words.
+
+    Examples:
+        >>> result = eojax.solve(eojax.load("gap-demo"), iterations=600)
+        >>> pick = result.pick(limits={"max_load": 360})
+        >>> pick.why
+        'the lowest cost with max_load at most 360'
+    """
 
     def __repr__(self) -> str:
         return f"<Pick: {self.heading()}>"

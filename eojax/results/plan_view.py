@@ -49,7 +49,7 @@ class PlanView:
 
     @property
     def solution(self) -> np.ndarray:
-        """(n,)"""
+        """(n,) each component's value."""
         return self._result.best_solutions()[self.index]
 
     @property
@@ -69,7 +69,7 @@ class PlanView:
 
     @property
     def loads(self) -> tuple[Load, ...]:
-        """The use of each capacity."""
+        """The `name`, `used`, `capacity` and `spare` of each capacity."""
         details, amounts = self._result.details, self._amounts()
         if not (count := len(details.capacities)):
             return ()
@@ -96,6 +96,7 @@ class PlanView:
         return [[details.component, details.value, *details.columns], *([*pair, *more] for pair, more in lines)]
 
     def heading(self) -> str:
+        """One line on which point it is, and its objectives."""
         result = self._result
         place = f"point {self.index + 1:,} of {len(result.objectives):,}" + f", {self.why}" * bool(self.why)
         return f"{place if result.status.feasible else self.why}: {described(result, self.objectives)}"

@@ -25,11 +25,18 @@ REASONS = {
 
 @dataclass(frozen=True)
 class Status:
-    """Why the run stopped (a key of REASONS), and whether it found anything feasible."""
+    """Why the run stopped, and whether it found anything feasible.
+
+    Attributes:
+        reason: "seconds", "iterations", "evaluations", "optimal", "infeasible", "stalled", "target", "callback",
+            "interrupted", "error" or "unfinished".
+        feasible: whether the front has any point.
+        finite: False if every solution met had a NaN or infinite value.
+    """
 
     reason: str
     feasible: bool
-    finite: bool = True  # False if every solution met had a NaN or infinite value
+    finite: bool = True
 
     def __str__(self) -> str:
         why = REASONS.get(self.reason, self.reason)
@@ -40,20 +47,27 @@ class Status:
 
 @dataclass(frozen=True, eq=False)
 class LeastViolating:
-    """The nearest miss of a run that found nothing feasible."""
+    """The nearest miss of a run that found nothing feasible.
 
-    solution: np.ndarray  # (n,)
-    objectives: np.ndarray  # (k,)
+    Attributes:
+        solution: (n,) the value of each component.
+        objectives: (k,) its objectives.
+        violation: how badly it breaks the constraints.
+        broken: a sentence for each constraint that it breaks.
+    """
+
+    solution: np.ndarray
+    objectives: np.ndarray
     violation: float
-    broken: tuple[str, ...]  # a sentence per broken constraint
+    broken: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Record:
-    """The data of a `Result`."""
+    """The data of a `Result`, whose docstring describes each field."""
 
-    objectives: np.ndarray  # (points, k) in the user's senses and units, rising in the first
-    solutions: np.ndarray  # (points, n)
+    objectives: np.ndarray
+    solutions: np.ndarray
     objective_names: tuple[str, ...]
     senses: tuple[str, ...]
     status: Status
@@ -61,21 +75,21 @@ class Record:
     evaluations: int
     seconds: float
     neighbours: int = 0
-    non_finite: int = 0  # solutions met with a NaN or infinite value
+    non_finite: int = 0
     compile_seconds: float = 0.0
-    bound: np.ndarray | None = None  # (points, k): no feasible solution beats them all
+    bound: np.ndarray | None = None
     least_violating: LeastViolating | None = None
-    memory: np.ndarray | None = None  # (values, n): the collective memory, higher for worse pairings
+    memory: np.ndarray | None = None
     component_names: tuple[str, ...] = ()
     value_names: tuple[str, ...] | None = None
     details: Details = field(default_factory=Details)
-    instance: dict[str, Any] = field(default_factory=dict)  # name, family, fingerprint; and how it was loaded
+    instance: dict[str, Any] = field(default_factory=dict)
     algorithm: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     seed: int = 0
-    start: str | None = None  # the file of a warm start; "" if it came from Python
+    start: str | None = None
     archive_size: int | None = None
-    devices: int = 1  # cores or accelerators, over all processes
+    devices: int = 1
     processes: int = 1
     versions: dict[str, str] = field(default_factory=dict)
     history: list[dict[str, Any]] = field(default_factory=list)

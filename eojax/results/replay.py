@@ -4,18 +4,12 @@ import shlex
 from typing import Any
 
 from ..algorithms import ALGORITHMS
-from ..settings import Rule
+from ..settings import Rule, setting_text
 from ..spread import default_capacity
 from .record import Record
 from .summary import number
 
 _REPEATED = {"profits": "--profit", "flows": "--flow"}
-
-
-def setting_text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ";".join(",".join(map(str, row)) for row in value)
-    return "auto" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _changed_settings(result: Record) -> dict[str, Any]:

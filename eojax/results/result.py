@@ -27,7 +27,43 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(Record):
-    """A front of feasible, distinct, non-dominated points, and how it was found."""
+    """A front of feasible, distinct, non-dominated points, and how it was found.
+
+    Attributes:
+        objectives: (points, k) floats in your own units and senses, rising in the first objective.
+        solutions: (points, n) each component's value, such as each job's agent counted from 0.
+        objective_names: what the columns of `objectives` stand for.
+        senses: "min" or "max" for each of them.
+        component_names: what the columns of `solutions` stand for.
+        value_names: what their values stand for, unless they are plain numbers.
+        status: why the run stopped, and whether it found anything feasible.
+        least_violating: with nothing feasible, the solution that came closest.
+        bound: (points, k) objectives such that no feasible solution beats them all, if the family proves any.
+        memory: (values, n) the collective memory, if the algorithm has one. Higher is for worse pairings.
+        details: the amounts, capacities and rules that `pick` needs to describe a plan.
+        iterations: steps of the whole population.
+        evaluations: new solutions made, by a step or by breeding.
+        neighbours: solutions that were only examined, in order to choose the changes.
+        non_finite: solutions met with a NaN or infinite value.
+        seconds: the search time.
+        compile_seconds: the time spent compiling before that.
+        history: the counters, the front's size and each objective's best value, at moments along the run.
+        instance: the problem's name, family and fingerprint, and how it was loaded.
+        algorithm: its name.
+        settings: all its settings, with which the run can be repeated.
+        seed: of the random draws.
+        start: the file of a warm start; "" if the start came from Python.
+        archive_size: the most points that the run would keep.
+        devices: the cores or accelerators, over all processes.
+        processes: how many shared the run.
+        versions: of eojax and JAX.
+
+    Examples:
+        >>> result = eojax.solve(eojax.load("gap-demo"), iterations=600)
+        >>> result.save("front.json")
+        >>> eojax.Result.load("front.json").solutions.shape[1]
+        80
+    """
 
     def __repr__(self) -> str:
         return f"<Result: {len(self.objectives)} points of {', '.join(self.objective_names)}; {self.status}>"
@@ -88,7 +124,7 @@ class Result(Record):
         return plot_memory(self)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the result, atomically, in the format that the extension names."""
+        """Write the result as .json, .html, .xlsx, .csv, .png or .svg. Only JSON can be read back."""
         save(self, path)
 
     @staticmethod

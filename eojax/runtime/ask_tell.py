@@ -18,7 +18,18 @@ from .starts import Start, checked_solutions
 
 
 class AskTell:
-    """`ask` for solutions, evaluate them anywhere, and `tell` their values. The arguments are as for `solve`."""
+    """A search whose solutions you evaluate yourself: `ask` for some, evaluate them anywhere, and `tell` their values.
+
+    `encoding` and `objectives` are as for `define`, and the other arguments as for `solve`.
+
+    Examples:
+        >>> search = eojax.AskTell(eojax.Binary(12), {"cost": "min", "gain": "max"}, evaluations=20)
+        >>> while not search.done:
+        ...     solutions = search.ask()
+        ...     search.tell(solutions, [[row.sum(), row[::2].sum()] for row in solutions])
+        >>> search.result().evaluations
+        20
+    """
 
     def __init__(
         self,

@@ -16,15 +16,25 @@ _HISTORY_ENTRIES = 256  # enough for a smooth plot, however long the run
 
 @dataclass(frozen=True)
 class Progress:
-    """A run as it stands, given to the `callback` of `solve` after each chunk."""
+    """A run as it stands, given to the `callback` of `solve` after each chunk.
+
+    Attributes:
+        seconds: the search time so far.
+        iterations: steps of the whole population so far.
+        evaluations: new solutions made so far.
+        neighbours: solutions examined so far.
+        share_done: how much of the nearest limit is used, from 0 to 1.
+        unchanged: the `seconds`, `iterations`, `evaluations` and `neighbours` since the front last changed.
+        solutions: (points, n), the front so far.
+    """
 
     seconds: float
     iterations: int
     evaluations: int
     neighbours: int
-    share_done: float  # of the nearest limit, from 0 to 1
-    unchanged: Counters  # the seconds, iterations, evaluations and neighbours since the front last changed
-    solutions: np.ndarray = field(repr=False)  # (points, n), the front so far
+    share_done: float
+    unchanged: Counters
+    solutions: np.ndarray = field(repr=False)
     _measure: Callable[[np.ndarray], np.ndarray] = field(repr=False)
     _objectives: tuple[Objective, ...] = field(repr=False)
 

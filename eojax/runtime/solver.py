@@ -46,12 +46,16 @@ def solve(
 ) -> Result:
     """Search for the problem's trade-off front.
 
+    The first limit to be reached ends the run. With none it lasts 10 seconds, or less if the front is proven optimal
+    or has long stopped changing. Ctrl-C ends it early, and the result then holds the front so far.
+
     Args:
         problem: from `eojax.load` or `eojax.define`, or any `Problem`.
         algorithm: an algorithm or its name; `guided-eo` by default, which leaves black boxes and real variables
             to `frugal-eo`.
-        seconds, iterations, evaluations: limits; the first to be reached ends the run. With none it lasts
-            10 seconds, or less if the front is proven optimal or has long stopped changing.
+        seconds: a limit on the search time, which starts after compiling.
+        iterations: a limit on the steps of the whole population.
+        evaluations: a limit on the new solutions made. It is never passed.
         stop: a further rule, such as `Stop.reaching(cost=90) | Stop.stalled(seconds=5)`.
         seed: the same seed, settings and iteration count give the same front.
         start: one solution, many, a `Result`, or a file of them. The front equals or dominates each feasible one.
@@ -64,7 +68,13 @@ def solve(
         devices: the most CPU cores or accelerators for this process to use; all by default.
         cluster: other processes to share the population with. Each makes this same call, and gets the same front.
 
-    Ctrl-C ends the run early: the result holds the front so far, and its status says "interrupted".
+    Raises:
+        InputError: for bad data or settings.
+
+    Examples:
+        >>> result = eojax.solve(eojax.load("gap-demo"), iterations=600)
+        >>> result.objective_names, result.status.reason
+        (('cost', 'max_load'), 'iterations')
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a problem, not a {type(problem).__name__}: read a file with eojax.load")

@@ -14,7 +14,13 @@ from .progress import Progress
 
 @dataclass(frozen=True)
 class Stop:
-    """A rule for `solve(stop=...)`, judged after each chunk. `a | b` holds when either does, `a & b` when both do."""
+    """A rule for `solve(stop=...)`, judged after each chunk. `a | b` holds when either does, `a & b` when both do.
+
+    Examples:
+        >>> stop = eojax.Stop.reaching(cost=5200) | eojax.Stop.after(seconds=30)
+        >>> eojax.solve(eojax.load("gap-demo"), stop=stop).status.reason
+        'target'
+    """
 
     _reason: Callable[[Progress], str | None]  # the status's reason, if the rule holds
     _limits: Limits = field(

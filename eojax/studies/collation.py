@@ -18,7 +18,7 @@ from ..files.sheets.frames import read_frames
 from ..files.tabular_problems import decimal_mark
 from ..results.indicators import checked_points, checked_reference
 from ..results.record import Record
-from ..results.replay import setting_text
+from ..settings import setting_text
 from ..validation import check_objective_count
 from .analysis.comparison import Comparison
 from .analysis.entries import Contest, Entry
@@ -55,6 +55,11 @@ def compare(
         objectives: names and senses for plain tables. By default they are the results', or else all minimised.
         instance: the one instance to compare on, if there are several.
         decimal: "point" or "comma", for tables that leave it in doubt.
+
+    Examples:
+        >>> comparison = eojax.compare({"ours": [(1, 3), (2, 1)], "theirs": [(2, 3)]}, reference=(4, 4))
+        >>> [run["hypervolume"] for run in comparison.runs]
+        [7.0, 2.0]
     """
     title, contests, items = "Comparison", list[Contest](), list[_Item]()
     seen: set[tuple[str | None, str]] = set()  # a file that is named twice is still one run

@@ -15,9 +15,8 @@ from ..errors import InputError, located
 from ..files.instances import examples, generate, load
 from ..problem import Problem
 from ..results.indicators import checked_reference
-from ..results.replay import setting_text
 from ..runtime.limits import Limits
-from ..settings import SEED, Rule
+from ..settings import SEED, Rule, setting_text
 from .analysis.entries import Contest
 from .analysis.sources import known_front
 

@@ -1,4 +1,4 @@
-"""A study's folder. docs/studies.md describes its files."""
+"""A study's folder. docs/how-to/studies.md describes its files."""
 
 import json
 import os

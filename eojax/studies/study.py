@@ -35,9 +35,17 @@ class Study:
         algorithms: likewise. Each is an algorithm, its name, or a dict with `algorithm`, settings and limits.
             A setting that is a list is tried at each of its values.
         seeds: how many, from 0; or the seeds themselves.
-        seconds, iterations, evaluations, archive_size: as in `solve`, for each run.
+        seconds: as in `solve`, for each run.
+        iterations: likewise.
+        evaluations: likewise.
+        archive_size: likewise.
         devices: the cores or accelerators of each run.
+        title: for the reports.
         data: the folder that the instances' paths start from.
+
+    Examples:
+        >>> eojax.Study(["gap-demo"], {"guided-eo": {"tau": [1.2, 1.6]}}, seeds=3, seconds=1)
+        <Study: 1 instances x 2 methods x 3 seeds>
     """
 
     def __init__(
@@ -104,6 +112,7 @@ class Study:
         """Do the runs that the folder lacks, saving each as it ends, and write the tables and reports there.
 
         Args:
+            folder: where the runs and reports go.
             executor: any `concurrent.futures` executor, such as a Dask client's `get_executor(pure=False)`.
             workers: without one, how many local processes; by default as many as have cores.
             progress: show a bar, on a terminal.

@@ -31,7 +31,12 @@ class GAP(Problem):
         maximise: whether `cost` holds profits.
         forbidden: (job, agent) pairs by name or 0-based number, or an (agents, jobs) boolean mask.
             The cost and resource of a forbidden pair are ignored.
-        jobs, agents: names, for files and messages.
+        jobs: their names, for files and messages.
+        agents: likewise.
+
+    Examples:
+        >>> eojax.problems.GAP(cost=[[4, 2, 1], [3, 6, 2]], resource=[[2, 3, 4], [3, 1, 2]], capacity=[7, 5])
+        GAP(2 agents, 3 jobs)
     """
 
     family = "gap"

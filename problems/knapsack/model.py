@@ -39,7 +39,13 @@ class Knapsack(Problem):
         profit: (k, items) for one to eight objectives, or (items,) for one. It may be decimal or negative.
         weight: (m, items) for m constraints, or (items,) for one.
         capacity: (m,) limits, which may be fractional; `inf` for none.
-        items, objectives, constraints: names, for files and messages.
+        items: their names, for files and messages.
+        objectives: the names of the kinds of profit.
+        constraints: the names of the kinds of weight.
+
+    Examples:
+        >>> eojax.problems.Knapsack(profit=[[9, 5, 1], [1, 5, 8]], weight=[2, 2, 2], capacity=4.5)
+        Knapsack(3 items, 2 objectives, 1 constraints)
     """
 
     family = "knapsack"

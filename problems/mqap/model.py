@@ -32,14 +32,20 @@ def check_size(facilities: int, objectives: int) -> None:
 
 
 class MQAP(Problem):
-    """Give each facility its own location. Each objective sums flow[i, j] * distance[x[i], x[j]] over all i and j.
+    """Give each facility its own location. Each objective sums `flow[i, j] * distance[x[i], x[j]]` over all i and j.
+
+    Entries may be decimal or negative, the matrices asymmetric, and their diagonals non-zero.
 
     Args:
         distance: (n, n) from each location to each.
         flows: (k, n, n) from each facility to each, for one to eight objectives; or (n, n) for one.
-        facilities, locations, objectives: names, for files and messages.
+        facilities: their names, for files and messages.
+        locations: likewise.
+        objectives: the names of the kinds of flow.
 
-    Entries may be decimal or negative, the matrices asymmetric, and their diagonals non-zero.
+    Examples:
+        >>> eojax.problems.MQAP(distance=[[0, 3], [4, 0]], flows=[[0, 7], [1, 0]])
+        MQAP(2 facilities, 1 objectives)
     """
 
     family = "mqap"

@@ -37,7 +37,13 @@ class Space(Problem):
         adjacent: pairs of rooms, by name or 0-based number; or a (rooms, rooms) boolean mask, which may be one-way.
         near: likewise, for `grouped` rules. By default, the rooms that are adjacent or share a neighbour.
         penalties: by kind of rule, to replace the usual ones.
-        entities, rooms: names, for rules, files and messages.
+        entities: their names, for rules, files and messages.
+        rooms: likewise.
+
+    Examples:
+        >>> rules = [eojax.problems.Rule("alone", "head", hard=True)]
+        >>> eojax.problems.Space(need=[12, 9, 6], area=[12, 16], rules=rules, entities=["head", "clerk", "printer"])
+        Space(3 entities, 2 rooms, 1 rules)
     """
 
     family = "space"

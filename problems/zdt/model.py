@@ -15,7 +15,14 @@ VARIABLES = Rule("number of variables", int, 2, 100_000)
 
 
 class ZDT(Problem):
-    """Function 1, 2, 3, 4 or 6. By default the first three have 30 variables, and the others 10."""
+    """Test function 1, 2, 3, 4 or 6 of Zitzler, Deb and Thiele (2000).
+
+    By default the first three have 30 variables, and the others 10.
+
+    Examples:
+        >>> eojax.problems.ZDT(3)
+        ZDT3 with 30 variables
+    """
 
     family = "zdt"
     static_fields = ("function",)

@@ -37,7 +37,8 @@ def test_the_front_is_valid_and_meets_the_enumerated_one(algorithm, family, tmp_
     assert front == plain_front(front) and plain_front(front + exact) == exact
     assert np.mean([point in front for point in exact]) >= (1 if algorithm == "guided-eo" else 0.5)
     # If the state has changed, raise the checkpoint format: CONTRIBUTING.md has the steps.
-    assert layout(tmp_path / "run") == json.loads(LAYOUTS.read_text())[f"{algorithm} {family}"]
+    key, digest = f"{algorithm} {family}", layout(tmp_path / "run")
+    assert json.loads(LAYOUTS.read_text()).get(key) == digest, f'the layout is now "{key}": "{digest}"'
 
 
 @pytest.mark.parametrize("algorithm", tiers(ALGORITHMS, slow=["mopeo", "nsga2"]))

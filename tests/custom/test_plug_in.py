@@ -9,7 +9,9 @@ from support import ROOT
 
 @pytest.mark.slow
 def test_an_installed_package_adds_a_family_and_a_broken_one_harms_nothing(tmp_path):
-    code = re.findall(r"```python\n(def read.*?)```", (ROOT / "docs" / "own-problems.md").read_text(), re.S)[0]
+    code = re.findall(r"```python\n(def read.*?)```", (ROOT / "docs" / "how-to" / "own-problems.md").read_text(), re.S)[
+        0
+    ]
     (tmp_path / "piles.py").write_text(f"import eojax, jax.numpy as jnp\n{code}")
     (info := tmp_path / "piles-1.0.dist-info").mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: piles\nVersion: 1.0\n")

@@ -1,4 +1,7 @@
-"""Hybrid population annealing (Burke, Cowling, Landa Silva and Petrovic 2001). docs/annealing.md has the readings."""
+"""Hybrid population annealing (Burke, Cowling, Landa Silva and Petrovic 2001).
+
+docs/methods/annealing.md has the readings.
+"""
 
 import dataclasses
 from typing import ClassVar, NamedTuple
@@ -30,7 +33,11 @@ class Schedule(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class HybridAnnealing(Annealer):
-    """Hill climbing, then annealing at a common temperature that is raised when any member is stuck."""
+    """Hill climbing, then annealing at a common temperature that is raised when any member is stuck.
+
+    It follows Burke, Cowling, Landa Silva and Petrovic, "Combining hybrid metaheuristics and populations for the
+    multiobjective optimisation of space allocation problems" (2001).
+    """
 
     name: ClassVar[str] = "hybrid-annealing"
 

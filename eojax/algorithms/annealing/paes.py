@@ -1,4 +1,7 @@
-"""The (1+1) Pareto archived evolution strategy, as Burke and Landa Silva ran it. docs/annealing.md has the readings."""
+"""The (1+1) Pareto archived evolution strategy, as Burke and Landa Silva ran it.
+
+docs/methods/annealing.md has the readings.
+"""
 
 import dataclasses
 from typing import Any, ClassVar
@@ -17,7 +20,11 @@ from .trajectory import Members, TrajectoryAlgorithm
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class PAES(TrajectoryAlgorithm):
-    """One solution that moves toward the less crowded parts of its own small archive."""
+    """One solution that moves toward the less crowded parts of its own small archive.
+
+    It follows Burke and Landa Silva, "Improving the performance of trajectory-based multiobjective optimisers by
+    using relaxed dominance" (2002).
+    """
 
     name: ClassVar[str] = "paes"
     presets: ClassVar[dict[str, dict[str, Any]]] = {"relaxed": {"alpha": 0.5}}

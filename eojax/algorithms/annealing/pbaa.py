@@ -1,4 +1,4 @@
-"""Population-based annealing (Burke and Landa Silva). docs/annealing.md has the readings."""
+"""Population-based annealing (Burke and Landa Silva). docs/methods/annealing.md has the readings."""
 
 import dataclasses
 from typing import Any, ClassVar, NamedTuple
@@ -24,7 +24,11 @@ class Schedule(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class PBAA(Annealer):
-    """Members take dominating candidates, and others with a common chance that cools and is reheated."""
+    """Members take dominating candidates, and others with a common chance that cools and is reheated.
+
+    It follows Burke and Landa Silva, "Improving the performance of trajectory-based multiobjective optimisers by
+    using relaxed dominance" (2002).
+    """
 
     name: ClassVar[str] = "pbaa"
     presets: ClassVar[dict[str, dict[str, Any]]] = {"relaxed": {"alpha": 0.5}}

@@ -1,4 +1,7 @@
-"""Canonical tau-EO for several objectives (Randall and Lewis 2016). docs/published-algorithms.md has the readings."""
+"""Canonical tau-EO for several objectives (Randall and Lewis 2016).
+
+docs/methods/published-algorithms.md has the readings.
+"""
 
 import dataclasses
 from collections.abc import Callable
@@ -24,7 +27,11 @@ class Shared(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class EO(DescentAlgorithm):
-    """Tau-EO as published: one solution, or with a population that many independent copies."""
+    """Tau-EO as published: one solution, or with a population that many independent copies.
+
+    It follows Randall and Lewis, "Population extremal optimisation for discrete multi-objective optimisation
+    problems" (2016).
+    """
 
     name: ClassVar[str] = "eo"
 

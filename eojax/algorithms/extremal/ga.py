@@ -1,4 +1,7 @@
-"""The genetic algorithm that Randall and Lewis (2016) compare with. docs/published-algorithms.md has the readings."""
+"""The genetic algorithm that Randall and Lewis (2016) compare with.
+
+docs/methods/published-algorithms.md has the readings.
+"""
 
 import dataclasses
 from typing import ClassVar, NamedTuple
@@ -27,7 +30,11 @@ class Shared(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class GA(GeneticOperators, DescentAlgorithm):
-    """The genetic interaction on its own: offspring replace the worst share of the population."""
+    """The genetic interaction on its own: offspring replace the worst share of the population.
+
+    It follows Randall and Lewis, "Population extremal optimisation for discrete multi-objective optimisation
+    problems" (2016).
+    """
 
     name: ClassVar[str] = "ga"
 

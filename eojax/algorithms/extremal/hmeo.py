@@ -1,4 +1,7 @@
-"""Hybrid multi-objective EO (Gómez-Meneses, Randall and Lewis 2010). docs/published-algorithms.md has the readings."""
+"""Hybrid multi-objective EO (Gómez-Meneses, Randall and Lewis 2010).
+
+docs/methods/published-algorithms.md has the readings.
+"""
 
 import dataclasses
 from typing import Any, ClassVar, NamedTuple
@@ -28,7 +31,11 @@ class Members(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class HMEO(Algorithm):
-    """Tau-EO on summed component fitness, with a swap search in every other hundredth of the run."""
+    """Tau-EO on summed component fitness, with a swap search in every other hundredth of the run.
+
+    It follows Gómez-Meneses, Randall and Lewis, "A hybrid multi-objective extremal optimisation approach for multi-
+    objective combinatorial optimisation problems" (2010).
+    """
 
     name: ClassVar[str] = "hmeo"
     presets: ClassVar[dict[str, dict[str, Any]]] = {

@@ -1,6 +1,6 @@
 """Chen, Lu and Yang's population EO, after the outline by Randall and Lewis (2016).
 
-docs/black-box.md has our choices.
+docs/methods/published-algorithms.md has our choices.
 """
 
 import dataclasses
@@ -21,7 +21,11 @@ from . import elite
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class MOPEO(Proposer):
-    """Each member mutates every component in turn, and becomes the least crowded of the non-dominated mutants."""
+    """Each member mutates every component in turn, and becomes the least crowded of the non-dominated mutants.
+
+    This is Chen, Lu and Yang's method, after its outline in Randall and Lewis, "Population extremal optimisation for
+    discrete multi-objective optimisation problems" (2016).
+    """
 
     name: ClassVar[str] = "mopeo"
 

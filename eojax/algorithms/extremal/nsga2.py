@@ -26,7 +26,11 @@ class Shared(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class NSGA2(GeneticOperators, DescentAlgorithm):
-    """Survival by non-dominated rank and crowding distance. The members are each generation's offspring."""
+    """Survival by non-dominated rank and crowding distance. The members are each generation's offspring.
+
+    It follows Deb, Pratap, Agarwal and Meyarivan (2002), with the operators and rates of Randall and Lewis,
+    "Population extremal optimisation for discrete multi-objective optimisation problems" (2016).
+    """
 
     name: ClassVar[str] = "nsga2"
 

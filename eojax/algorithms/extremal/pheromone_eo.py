@@ -1,6 +1,6 @@
 """Meneses, Randall and Lewis's EO with pheromone, after the outline by Randall and Lewis (2016).
 
-docs/black-box.md has our choices.
+docs/methods/published-algorithms.md has our choices.
 """
 
 import dataclasses
@@ -31,7 +31,11 @@ class Shared(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class PheromoneEO(Proposer):
-    """Non-dominated solutions lay pheromone on their values, and the components with least of it change."""
+    """Non-dominated solutions lay pheromone on their values, and the components with least of it change.
+
+    This is Meneses, Randall and Lewis's method, after its outline in Randall and Lewis, "Population extremal
+    optimisation for discrete multi-objective optimisation problems" (2016).
+    """
 
     name: ClassVar[str] = "pheromone-eo"
 

@@ -1,4 +1,4 @@
-"""Population EO (Randall and Lewis 2016). docs/published-algorithms.md has the readings."""
+"""Population EO (Randall and Lewis 2016). docs/methods/published-algorithms.md has the readings."""
 
 import dataclasses
 from typing import Any, ClassVar, NamedTuple
@@ -47,7 +47,15 @@ class Shared(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class PopulationEO(GeneticOperators, EO):
-    """Tau-EO whose members share a collective memory and, now and then, interact."""
+    """Tau-EO whose members share a collective memory and, now and then, interact.
+
+    It follows Randall and Lewis, "Population extremal optimisation for discrete multi-objective optimisation
+    problems" (2016).
+
+    Examples:
+        >>> eojax.PopulationEO.preset("eo2", population=50).interaction
+        'genetic'
+    """
 
     name: ClassVar[str] = "population-eo"
     presets: ClassVar[dict[str, dict[str, Any]]] = {

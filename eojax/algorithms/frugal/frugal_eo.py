@@ -1,4 +1,4 @@
-"""The default for black boxes and real variables. docs/black-box.md gives the method."""
+"""The default for black boxes and real variables. docs/methods/frugal-eo.md gives the method."""
 
 import dataclasses
 from typing import Any, ClassVar, NamedTuple

@@ -48,7 +48,12 @@ class Members(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class GuidedEO(Algorithm):
-    """Extremal optimisation steered by prices, with each member aimed at its own part of the front."""
+    """Extremal optimisation steered by prices, with each member aimed at its own part of the front.
+
+    Examples:
+        >>> eojax.solve(eojax.load("gap-demo"), eojax.GuidedEO(tau=1.6), iterations=600).settings["tau"]
+        1.6
+    """
 
     name: ClassVar[str] = "guided-eo"
 

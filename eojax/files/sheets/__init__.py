@@ -1,1 +1,1 @@
-"""A planner's tables: workbooks, folders of CSV files, and data frames. docs/tables.md has the rules."""
+"""A planner's tables: workbooks, folders of CSV files, and data frames. docs/how-to/tables.md has the rules."""

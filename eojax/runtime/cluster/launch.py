@@ -29,10 +29,13 @@ _FLAGS = "the coordinator as HOST:PORT, the number of processes, and this one's 
 class Cluster:
     """Processes that solve together. Each makes one, before any other use of JAX, and gives it to the same `solve`.
 
+    Under SLURM or Open MPI the first three arguments are detected. If `jax.distributed.initialize` has been called,
+    they are taken from it.
+
     Args:
         coordinator: HOST:PORT, where process 0 listens.
-        processes, process_id: how many there are, and this one's number from 0. Under SLURM or Open MPI all
-            three are detected, and if `jax.distributed.initialize` has been called they are taken from it.
+        processes: how many there are.
+        process_id: this one's number, from 0.
         timeout: seconds to wait for the others.
     """
 
@@ -65,6 +68,7 @@ class Cluster:
         return sum(link.bytes_sent for link in links), sum(link.bytes_received for link in links)
 
     def close(self) -> None:
+        """End the links to the other processes. Leaving a `with` block does so too."""
         self._team.close()
 
     def __enter__(self) -> Self:
