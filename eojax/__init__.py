@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .encodings.binary import Binary
     from .encodings.permutation import Permutation
     from .encodings.real import Real
-    from .errors import CheckpointWarning, ClusterError, EvaluationError, InputError
+    from .errors import CheckpointWarning, ClusterError, EvaluationError, InputError, RestartWarning
     from .files.family import Family
     from .files.instances import generate, load
     from .files.text import Source
@@ -79,6 +79,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Real",
+    "RestartWarning",
     "Result",
     "Source",
     "Stop",
@@ -115,6 +116,7 @@ _HOMES = {
     "Permutation": "encodings.permutation",
     "Real": "encodings.real",
     **dict.fromkeys(("CheckpointWarning", "ClusterError", "EvaluationError", "InputError"), "errors"),
+    "RestartWarning": "errors",
     "Family": "files.family",
     "generate": "files.instances",
     "load": "files.instances",

@@ -30,6 +30,7 @@ _MOVED = {
     "runtime.result": "results.result",
     "runtime.solve": "runtime.solver",
 }
+_ALSO_FROM = {"analysis.pick": "results.plan_view", "runtime.result": "results.record"}  # those that were split
 _EMPTIED_PACKAGES = ("analysis", "analysis.comparing", "analysis.studies")
 
 
@@ -46,7 +47,8 @@ class _Finder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        if home := _MOVED.get(module.__name__.removeprefix("eojax.")):
+        former = module.__name__.removeprefix("eojax.")
+        for home in filter(None, (_ALSO_FROM.get(former), _MOVED.get(former))):
             names = vars(importlib.import_module(f"eojax.{home}"))
             vars(module).update({name: value for name, value in names.items() if not name.startswith("_")})
 

@@ -1,4 +1,4 @@
-"""What a problem must and may provide. Algorithms reach a problem through this file alone.
+"""What a problem must and may provide.
 
 On the device everything is a *score*: one number per objective, lower is better, in any units that
 keep the objective's order. Only `Problem.measure` and `Problem.bound` speak the user's units.

@@ -23,7 +23,7 @@ def _loads(resource, solution):
 
 
 @njit(error_model="numpy")
-def _overload(loads, capacity):
+def _violation(loads, capacity):
     total = 0
     for agent in range(len(loads)):
         total += max(loads[agent] - capacity[agent], 0)
@@ -40,12 +40,12 @@ def _shares(loads, capacity, solution, used, rates, shares):
 
 @njit(error_model="numpy")
 def _relief(resource, capacity, loads, job, home):
-    """The agent that leaves the least overload on taking the job; its own if none helps."""
+    """The agent that leaves the least violation on taking the job; its own if none helps."""
     best = max(loads[home] - capacity[home], 0) - max(loads[home] - resource[home, job] - capacity[home], 0)
     choice = home
     for agent in range(len(loads)):
-        excess = loads[agent] - capacity[agent]
-        added = max(excess + resource[agent, job], 0) - max(excess, 0)
+        over = loads[agent] - capacity[agent]
+        added = max(over + resource[agent, job], 0) - max(over, 0)
         if agent != home and added < best:
             best, choice = added, agent
     return choice
@@ -89,7 +89,7 @@ def as_published(cost, resource, capacity, solutions, steps, tau, social):
     for _ in range(steps):
         recalled = memory.copy()
         for member, solution in enumerate(solutions):
-            was_feasible = _overload(loads[member], capacity) == 0
+            was_feasible = _violation(loads[member], capacity) == 0
             if was_feasible:
                 _recount(costs[member], used[member], counts)
                 order = np.argsort(counts + np.random.random(jobs))
@@ -105,7 +105,7 @@ def as_published(cost, resource, capacity, solutions, steps, tau, social):
             agent = (solution[job] + np.random.randint(1, agents)) % agents
             rise, peak = cost[agent, job] - costs[member, job], loads[member].max()
             _assign(cost, resource, solution, costs[member], used[member], loads[member], job, agent)
-            is_feasible, growth = _overload(loads[member], capacity) == 0, loads[member].max() - peak
+            is_feasible, growth = _violation(loads[member], capacity) == 0, loads[member].max() - peak
             if is_feasible != was_feasible:
                 memory[agent, job] += (1 if was_feasible else -1) * social / members
             else:
@@ -124,7 +124,7 @@ def as_published(cost, resource, capacity, solutions, steps, tau, social):
                     job,
                     _relief(resource, capacity, loads[member], job, solution[job]),
                 )
-            feasible += _overload(loads[member], capacity) == 0
+            feasible += _violation(loads[member], capacity) == 0
     return feasible
 
 
@@ -148,7 +148,7 @@ def _assign_counted(cost, resource, solution, costs, used, loads, counts, job, a
 
 
 @njit(fastmath=True, error_model="numpy")
-def _tuned_walk(cost, resource, capacity, solution, steps, word, thinning, any_kept, keep_below):
+def _tuned_member(cost, resource, capacity, solution, steps, word, thinning, any_kept, keep_below):
     jobs, agents, feasible = len(solution), len(capacity), 0
     loads, counts = _loads(resource, solution), np.empty(jobs, np.int16)
     costs, used = np.empty(jobs, np.int16), np.empty(jobs, np.int16)
@@ -157,7 +157,7 @@ def _tuned_walk(cost, resource, capacity, solution, steps, word, thinning, any_k
     for job in range(jobs):
         costs[job], used[job] = cost[solution[job], job], resource[solution[job], job]
     _recount(costs, used, counts)
-    fits = _overload(loads, capacity) == 0
+    fits = _violation(loads, capacity) == 0
     for _ in range(steps):
         if fits:
             for job in range(jobs):
@@ -175,7 +175,7 @@ def _tuned_walk(cost, resource, capacity, solution, steps, word, thinning, any_k
         job = top & 255
         agent = (solution[job] + 1 + np.int64(_mix(word)) % (agents - 1)) % agents
         _assign_counted(cost, resource, solution, costs, used, loads, counts, job, agent)
-        if _overload(loads, capacity) > 0:
+        if _violation(loads, capacity) > 0:
             _shares(loads, capacity, solution, used, rates, shares)
             top = np.int32(0)
             for job in range(jobs):
@@ -183,7 +183,7 @@ def _tuned_walk(cost, resource, capacity, solution, steps, word, thinning, any_k
             job = 255 - (top & 255)  # of equal shares the first, as in the other versions
             agent = _relief(resource, capacity, loads, job, solution[job])
             _assign_counted(cost, resource, solution, costs, used, loads, counts, job, agent)
-        fits = _overload(loads, capacity) == 0
+        fits = _violation(loads, capacity) == 0
         feasible += fits
     return feasible
 
@@ -203,7 +203,7 @@ def tuned(cost, resource, capacity, solutions, steps, tau):
     feasible = 0
     for member in prange(members):
         word = _mix(np.uint32(member + 1))
-        feasible += _tuned_walk(
+        feasible += _tuned_member(
             cost, resource, capacity, solutions[member], steps, word, thinning, any_kept, keep_below
         )
     return feasible

@@ -24,7 +24,7 @@ def on_all_cores(worker, *arguments, columns: int = 3) -> np.ndarray:
 
 
 def evaluate(arrays: Arrays, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(P, n) solutions -> (P, 2) objectives and (P,) total overloads."""
+    """(P, n) solutions -> (P, 2) objectives and (P,) total violations."""
     cost, resource, capacity = arrays
     (count, jobs), agents = solutions.shape, len(capacity)
     pairs = solutions, np.arange(jobs)

@@ -16,6 +16,22 @@ settings.load_profile("quick")
 jax.config.update("jax_numpy_rank_promotion", "raise")
 
 
+def _failing_if_skipped(report):
+    if report.skipped and os.environ.get("EOJAX_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"every test must run here, but this was {report.longrepr[2]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _failing_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _failing_if_skipped((yield))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def shared_surroundings(tmp_path_factory):
     """All the workers, and the commands that they start, share one compile cache that is not the user's."""

@@ -1,5 +1,7 @@
 """JAX 0.10.2 miscompiles a sum after a matrix product on a large, odd batch. None of our programs may show it."""
 
+import warnings
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -36,7 +38,7 @@ def test_these_batches_are_miscompiled_without_our_options_and_right_with_them(d
             np.testing.assert_array_equal(program(*given), plain_lengths(rows))
         unguarded = np.asarray(jax.jit(lengths)(*given))
     if jax.__version__ == "0.10.2" and compilation.on_cpu() and (unguarded == plain_lengths(rows)).all():
-        pytest.skip("this processor does not show the fault, so the tests here prove little")
+        warnings.warn("this processor does not show the fault, so the tests here prove little", stacklevel=1)
 
 
 class Product(eojax.Problem):

@@ -23,7 +23,7 @@ def test_the_highs_reference_is_the_enumerated_front():
 
 
 @pytest.mark.slow
-def test_the_numba_versions_walk_like_ours():
+def test_the_numba_versions_step_like_ours():
     import compiled
     import jax
     import throughput
@@ -54,7 +54,7 @@ def test_the_quality_benchmark_scores_all_three_methods(tmp_path):
     assert all(0 <= curve[0] <= curve[-1] <= 1 + 1e-9 for curve in row["curves"].values())
 
 
-@pytest.mark.parametrize("family", [family for family in TINY if family != "gap"])
+@pytest.mark.parametrize("family", ["knapsack", "mqap", "space"])
 @pytest.mark.parametrize("peer", ["nsga2", "spea2"])
 def test_the_pymoo_peers_find_only_points_that_exist(peer, family):
     import pymoo_peers

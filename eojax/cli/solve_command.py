@@ -154,6 +154,7 @@ def _checkpoint_failures() -> Iterator[list[str]]:
             print(f"eojax: {message}", file=sys.stderr)
 
     with warnings.catch_warnings(action="always", category=CheckpointWarning):
+        warnings.simplefilter("always", RestartWarning)
         warnings.showwarning = show
         yield failures
 

@@ -12,7 +12,7 @@ from ..compilation import evaluate_on_host, jit_with
 from ..errors import InputError
 from ..problem import Problem, overrides, runs_in_x64, signs
 from ..settings import SEED, Rule
-from .declarations import checked_encoding
+from .arguments import checked_encoding
 from .definition import untraceable
 
 _STEPS = 8  # of each walk: a stale part of a tally may show only some moves later

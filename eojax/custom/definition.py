@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..kernels.points import worst_unless_finite
 from ..problem import Encoding, Objective, Points, Problem, signs
 from ..settings import Rule
+from .arguments import Objectives, checked_encoding, checked_objectives
 from .black_box import BlackBox
-from .declarations import Objectives, checked_encoding, checked_objectives
 from .return_values import read_output
 
 

@@ -39,7 +39,7 @@ class PlanView:
 
     index: int  # its row in the result's `objectives` and `solutions`
     why: str
-    _result: Record = field(repr=False)
+    _result: Record = field(repr=False)  # private to users; the writers in this folder read it
 
     @property
     def objectives(self) -> np.ndarray:

@@ -13,7 +13,7 @@ from .record import Record
 from .summary import counted, number, percent, title
 
 _BLUE, _ORANGE, _RED = "#1f5fa8", "#d95f02", "#b2182b"
-_MOST_DOTS, _MOST_LINES = 5000, 400
+_MOST_DOTS, _MOST_LINES = 5000, 400  # more would only blot each other out
 
 
 def plot_front(result: Record) -> Figure:

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algorithms.base import Algorithm
+from ..custom.arguments import Objectives, checked_encoding, checked_objectives
 from ..custom.black_box import BlackBox
-from ..custom.declarations import Objectives, checked_encoding, checked_objectives
 from ..custom.return_values import read_output
 from ..errors import InputError
 from ..problem import Encoding

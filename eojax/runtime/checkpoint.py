@@ -13,6 +13,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import jax
 import numpy as np
 
 from ..errors import CheckpointWarning, InputError, RestartWarning
@@ -113,10 +114,8 @@ class Checkpoint:
         saved, self._saved = self._saved, None
 
         def dealt(_: list[None]) -> list[Any]:
-            if saved is None:
-                return [None] * self._team.processes
             with self._refusing():
-                return run.deal(saved["state"] | {"outdated": saved["saved_format"] < FORMAT})
+                return [None] * self._team.processes if saved is None else run.deal(saved["state"])
 
         if (state := self._team.exchange(None, dealt)) is not None:
             with self._refusing():
@@ -131,8 +130,8 @@ class Checkpoint:
         try:
             run.restore(state)
         except Misfit as misfit:
-            if misfit.only_type and not state["outdated"]:  # the user can put this right, and lose nothing
-                raise InputError(f"{misfit}; is 64-bit mode set as it was?") from None
+            if state["x64"] not in (None, jax.enable_x64.value):  # the user can put this right, and lose nothing
+                raise InputError(f"it was saved with JAX's 64-bit mode {'on' if state['x64'] else 'off'}") from None
             run.restart(state)
             if self._team.process == 0:
                 kept = "its front, counters and history are kept, and new members start from that front"

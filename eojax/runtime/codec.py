@@ -57,10 +57,6 @@ def named_leaves(tree: Any) -> dict[str, np.ndarray]:
 class Misfit(Exception):
     """Saved arrays lack one that is needed, or hold it in another shape or type."""
 
-    def __init__(self, message: str, only_type: bool = False) -> None:
-        super().__init__(message)
-        self.only_type = only_type
-
 
 def filled(template: Any, leaves: dict[str, np.ndarray]) -> Any:
     """The pytree that `named_leaves` took apart. `template` has its structure, shapes and types."""
@@ -71,7 +67,7 @@ def filled(template: Any, leaves: dict[str, np.ndarray]) -> Any:
             raise Misfit(f"it lacks {name}")
         if leaf.shape != wanted.shape or leaf.dtype != wanted.dtype:
             held, needed = (f"{array.dtype}{list(array.shape)}" for array in (leaf, wanted))
-            raise Misfit(f"it holds {name} as {held}, but this run needs {needed}", leaf.shape == wanted.shape)
+            raise Misfit(f"it holds {name} as {held}, but this run needs {needed}")
         return leaf
 
     return jax.tree.map_with_path(fitting, template)

@@ -206,6 +206,8 @@ class CompiledRun(Run):
         self.restore_host(state)
         held = self.archive.held()
         points = self.engine.evaluate(np.concatenate([held, *state["pending"]]))
+        if (points.solutions[: len(held)] != held).any():
+            raise InputError("its solutions would be rounded to 32 bits; turn JAX's 64-bit mode on, as it was")
         if self.archive.least_violating is None:
             points.violation[: len(held)] = 0  # rounding must not undo what was accepted; the result checks them all
         self.archive = Archive(points, self.plan.capacity)

@@ -27,7 +27,7 @@ _MARGIN = 1.1  # for the allocator's waste
 _ADVISED_SHARE = 0.9  # of the free memory, so that the advised population still fits a moment later
 _WIDEST_BYTES = 8  # of any number
 _LEAST_MEMBER_BYTES = 4096  # a member's rivals and counters, however small the problem
-_USUAL_POPULATION = 256  # up to here, each family's size limits see that a run fits
+_USUAL_POPULATION = 256  # a population this small is seldom what fills the memory, so it is not checked
 
 
 class Footprint(NamedTuple):

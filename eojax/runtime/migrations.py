@@ -30,7 +30,8 @@ def _harvest_in_1(members: dict[str, np.ndarray], size: int) -> list[np.ndarray]
 
 
 def _from_1(state: dict[str, Any]) -> dict[str, Any]:
-    """Format 2 renames some fields of the members, and lists the solutions that only they held."""
+    """Format 2 renames some fields of the members, lists the solutions that only they held, and notes JAX's mode."""
+    state = state | {"x64": None}
     if (engine := state.get("engine")) is None:  # a black box's run
         return state | {"device": _renamed(state["device"])}
     pending = [solutions for solutions, *_ in engine["found"]]
@@ -48,4 +49,4 @@ def migrated(content: dict[str, Any], saved_format: int) -> dict[str, Any]:
     state = content["state"]
     for step in range(saved_format, FORMAT):
         state = _STEPS[step](state)
-    return content | {"state": state, "saved_format": saved_format}
+    return content | {"state": state}

@@ -38,6 +38,7 @@ class Run(ABC):
         """All that `restore` needs to go on as if the run had never stopped."""
         return {
             **{"done": self.done, "judged": self.judged, "changed": self.changed, "non_finite": self.non_finite},
+            "x64": jax.enable_x64.value,
             "archive": self.archive.snapshot(),
             "history": [self.history.entries, self.history.spacing],
         }

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ..custom.declarations import checked_objectives
+from ..custom.arguments import checked_objectives
 from ..errors import InputError, located, unknown
 from ..files.front_tables import FrontTable, book_front
 from ..files.sheets.book import Book
@@ -196,12 +196,12 @@ def _add_results(contests: list[Contest], items: list[_Item]) -> None:
         objectives = dict(zip(result.objective_names, result.senses, strict=True))
         homes.append(_contest_like(contests, Contest(name or "Fronts", objectives, fingerprint=fingerprint)))
     for item, home in zip(items, homes, strict=True):
-        rivals = [each.content for each, its in zip(items, homes, strict=True) if its is home and each.method is None]
-        method = _method_of(item.content, rivals) if item.method is None else item.method
+        others = [each.content for each, its in zip(items, homes, strict=True) if its is home and each.method is None]
+        method = _method_of(item.content, others) if item.method is None else item.method
         home.entries.append(Entry.of(method or item.origin.stem, item.content, item.place))
 
 
-def _method_of(result: Record, rivals: list[Record]) -> str:
+def _method_of(result: Record, others: list[Record]) -> str:
     """Its algorithm, and whatever sets it apart from the other runs of that."""
 
     def facts(run: Record) -> dict[str, str]:
@@ -210,7 +210,7 @@ def _method_of(result: Record, rivals: list[Record]) -> str:
         given = run.settings | {"archive_size": run.archive_size} | ({reason: limit[reason]} if reason in limit else {})
         return {name: setting_text(value) for name, value in given.items()}
 
-    own, alike = facts(result), [facts(run) for run in rivals if run.algorithm == result.algorithm]
+    own, alike = facts(result), [facts(run) for run in others if run.algorithm == result.algorithm]
     apart = [f"{name}={value}" for name, value in own.items() if any(each.get(name) != value for each in alike)]
     return " ".join([result.algorithm, *apart]).strip()
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from eojax.errors import InputError, unknown
 from eojax.validation import check_entries, numbers
 
-MAX_PAIRS = 20_000_000  # a guide holds several tables of this size for each rung
+MAX_PAIRS = 20_000_000  # a guide holds several tables of this size, and one more for each rung
 
 
 def size(agents: int, jobs: int) -> None:

@@ -44,7 +44,7 @@ def test_the_front_is_valid_and_meets_the_enumerated_one(algorithm, family, tmp_
 @pytest.mark.parametrize("algorithm", tiers(ALGORITHMS, slow=["mopeo", "nsga2"]))
 def test_real_variables_are_solved_or_refused_with_the_reason(algorithm):
     problem = eojax.problems.ZDT(1, 4)
-    if algorithm not in ("guided-eo", "frugal-eo", "mopeo", "nsga2"):
+    if algorithm not in ("guided-eo", "frugal-eo", "mopeo", "nsga2") and usual(algorithm).obstacle(problem):
         with pytest.raises(eojax.InputError, match=f"{algorithm} cannot solve .* are real. Use frugal-eo"):
             eojax.solve(problem, algorithm)
         return

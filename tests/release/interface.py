@@ -5,6 +5,7 @@ import inspect
 import json
 import math
 import re
+import typing
 from importlib.metadata import metadata
 
 import numpy as np
@@ -13,9 +14,11 @@ from support import ROOT, TINY
 
 import eojax
 from eojax.algorithms import ALGORITHMS, Algorithm
+from eojax.algorithms.guided.protocols import Guide
 from eojax.cli import app
 from eojax.files.family import families
 from eojax.files.instances import examples
+from eojax.runtime.limits import Counters
 
 SAMPLES = ROOT / "tests" / "samples"
 # How a family holds its data on the device is its own affair.
@@ -42,9 +45,16 @@ def members(thing):
     names |= {name for name in OPERATORS if any(name in vars(base) for base in kind.__mro__ if base is not tuple)}
     found = {name: getattr(kind, name, None) for name in sorted(names)}
     return {
-        name: arguments(member) if inspect.isfunction(member) or inspect.ismethod(member) else {}
+        name: {"called": True, **arguments(member)}
+        if inspect.isfunction(member) or inspect.ismethod(member)
+        else {"called": False}
         for name, member in found.items()
     }
+
+
+def duties(protocol):
+    """What a user's class must provide, as one value: any addition to it is a break too."""
+    return [[name, len(each.get("arguments", ()))] for name, each in members(protocol).items()]
 
 
 def settings(defaults):
@@ -85,6 +95,7 @@ def returned_objects():
         "result.gap": result.gap,
         "result.details": result.details,
         "result.least_violating": infeasible.least_violating,
+        "progress.unchanged": Counters(),
         "pick": result.pick(),
         "pick.loads": result.pick().loads[0],
         "labels": problems["gap"].labels(),
@@ -101,16 +112,22 @@ def returned_objects():
 
 
 def flags(command):
+    hints = typing.get_type_hints(command.callback)
     options = [each for each in command.params if each.param_type_name == "option"]
     words = [each for each in command.params if each.param_type_name == "argument"]
     return {
         "flags": {
-            flag: {"default": each.default, "switch": each.is_flag, "repeatable": each.multiple}
+            flag: {
+                "default": each.default,
+                "switch": each.is_flag,
+                "repeatable": each.multiple,
+                "numbers": re.findall(r"\b(?:int|float)\b", str(hints[each.name])),
+            }
             for each in options
             for flag in each.opts
         },
         "required": [each.name for each in options if each.required],
-        "words": sum(each.required for each in words),
+        "words": {"required": sum(each.required for each in words), **{place: True for place in range(len(words))}},
     }
 
 
@@ -126,6 +143,7 @@ def describe():
         "eojax.problems": {name: public_name(getattr(eojax.problems, name)) for name in eojax.problems.__all__},
         "algorithms": {name: kind.__name__ for name, kind in ALGORITHMS.items()},
         "algorithm methods": members(Algorithm),
+        "duties": {"Problem": sorted(eojax.Problem.__abstractmethods__), "Guide": duties(Guide)},
         "objects": returned_objects(),
         "families": {name: family(each) for name, each in families().items()},
         "examples": {name: eojax.load(name).fingerprint() for name in examples()},

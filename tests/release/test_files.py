@@ -2,6 +2,7 @@
 
 import json
 import tarfile
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,9 +11,11 @@ from release.interface import SAMPLES
 from support import change_state, outcome
 
 import eojax
-from eojax.errors import RestartWarning
+from eojax import RestartWarning
 
 ARCHIVES = sorted(SAMPLES.glob("release-*/files.tar.xz"))
+# The (release, run) pairs whose members are known not to fit any more. Any other restart is a slip in a migration.
+RESTARTING = set()
 KEPT_BY_A_RESUMED_RUN = ("front", "least_violating", "iterations", "evaluations", "neighbours", "non_finite", "history")
 
 
@@ -55,10 +58,12 @@ def assert_resumes_whole(files, name):
     assert not saved.status.feasible or eojax.coverage(later.objectives, saved.objectives, saved.senses) == 1
 
 
-@pytest.mark.filterwarnings("ignore::eojax.errors.RestartWarning")
 @pytest.mark.parametrize(("release", "name"), [*saved_runs()])
-def test_a_checkpoint_resumes_with_its_front_counters_and_history(files, name):
-    assert_resumes_whole(files, name)
+def test_a_checkpoint_resumes_with_its_front_counters_and_history(files, release, name):
+    with warnings.catch_warnings(
+        action="ignore" if (release, name) in RESTARTING else "error", category=RestartWarning
+    ):
+        assert_resumes_whole(files, name)
 
 
 @pytest.mark.parametrize(("release", "name"), [*saved_runs()])

@@ -47,6 +47,8 @@ def test_a_public_name_can_still_be_imported_from_the_module_that_defined_it(rel
         ("eojax/GuidedEO/settings/tau/range", lambda ends: ends.update(high=9), "narrower"),
         ("eojax/PopulationEO/settings/trigger/choices", lambda names: names.pop("need"), "need is gone"),
         ("eojax/PopulationEO/presets", lambda names: names.pop("eo1"), "eo1 is gone"),
+        ("eojax/Result/members/gap", lambda gap: gap.update(called=True), "called was False"),
+        ("duties/Problem", lambda names: names.append("tally"), "Problem was ['evaluate']"),
         ("objects/gap", lambda names: names.pop("capacity"), "capacity is gone"),
         ("commands/solve/flags", lambda names: names.pop("--maximize"), "--maximize is gone"),
     ],
@@ -55,6 +57,15 @@ def test_the_guard_sees_each_kind_of_break(place, damage, message, today):
     damaged = copy.deepcopy(today)
     damage(reduce(dict.get, place.split("/"), damaged))
     assert any(message in line for line in interface.breaks(today, damaged))
+
+
+def test_the_parts_of_a_result_can_still_be_imported_from_where_they_were():
+    from eojax.analysis.pick import Load
+    from eojax.runtime.result import LeastViolating, Status
+
+    result, infeasible = (eojax.Result.load(interface.SAMPLES / f"{kind}-1.json") for kind in ("result", "infeasible"))
+    parts = result.status, result.pick().loads[0], infeasible.least_violating
+    assert [*map(type, parts)] == [Status, Load, LeastViolating]
 
 
 def test_additions_are_no_break(today):

@@ -11,6 +11,7 @@ from support import ROOT, TWO, black_box, finished, found_front, outcome, python
 
 import eojax
 from eojax import InputError
+from eojax.algorithms import ALGORITHMS
 from eojax.runtime import checkpoint
 from eojax.runtime.checkpoint import FORMAT, read_checkpoint, write_checkpoint
 from eojax.runtime.codec import pack, unpack
@@ -102,9 +103,10 @@ def test_any_damage_is_refused(path):
             path.write_bytes(damaged)
             assert_refused(path, "(damaged|empty|upgrade eojax)")
     members = content["state"]["engine"]["members"]
-    members[".age"] = members[".age"].astype(float)
+    members[".age"], content["state"]["x64"] = members[".age"].astype(float), True
     write_checkpoint(path, content)
-    assert_refused(path, r"\.age as float64.*64-bit mode")
+    assert_refused(path, "saved with JAX's 64-bit mode on")
+    content["state"]["x64"] = False
     del content["state"]["archive"]
     write_checkpoint(path, content)
     assert_refused(path, "damaged")
@@ -181,7 +183,7 @@ for name in [*ALGORITHMS][int(sys.argv[2]) :: 2]:
 def test_for_every_algorithm_three_processes_in_turn_equal_one(half, tmp_path):
     for part in (1, 2, 3):
         finished(python_process("-c", EVERY_ALGORITHM, part, half, cwd=tmp_path))
-    assert len([*tmp_path.iterdir()]) == 12
+    assert len([*tmp_path.iterdir()]) == 2 * len([*ALGORITHMS][half::2])
 
 
 @pytest.mark.slow

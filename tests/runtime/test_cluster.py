@@ -54,7 +54,7 @@ def test_processes_find_the_front_of_one_and_any_number_can_resume(tmp_path):
     assert common_outcome(together(solve(2000))) == outcome(eojax.solve(DEMO, WHOLE, iterations=2000))
 
 
-@pytest.mark.filterwarnings("ignore::eojax.errors.RestartWarning")
+@pytest.mark.filterwarnings("ignore::eojax.RestartWarning")
 def test_processes_restart_a_changed_algorithm_as_one_does(tmp_path):
     def solve(iterations, path):
         return lambda cluster: eojax.solve(

@@ -1,18 +1,17 @@
 """A checkpoint whose members no longer fit the algorithm, and one of an earlier format whose members still do."""
 
-import gzip
 import warnings
 
 import numpy as np
 import pytest
-from support import ROOT, TINY, black_box, change_state, outcome, tiny_gap, two_sums, usual
+from support import TINY, black_box, change_state, outcome, tiny_gap, two_sums, usual
 
 import eojax
-from eojax.errors import RestartWarning
+from eojax import RestartWarning
 from eojax.runtime.checkpoint import read_checkpoint, write_checkpoint
 from eojax.runtime.migrations import migrated
 
-pytestmark = pytest.mark.filterwarnings("ignore::eojax.errors.RestartWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::eojax.RestartWarning")
 DEMO = eojax.load("gap-demo")
 
 
@@ -62,7 +61,7 @@ def test_a_black_box_is_not_asked_again_for_what_it_gave(path):
     assert eojax.coverage(later.objectives, saved.objectives, saved.senses) == 1
 
 
-@pytest.mark.filterwarnings("default::eojax.errors.RestartWarning")
+@pytest.mark.filterwarnings("error::eojax.RestartWarning")
 def test_the_command_says_so_and_succeeds(run, tmp_path):
     run("solve gap-demo --iterations 9 --checkpoint run")
     change_state(tmp_path / "run")
@@ -80,10 +79,29 @@ def test_a_setting_that_is_newer_than_the_checkpoint_must_have_its_default(path)
     assert eojax.solve(DEMO, iterations=20, checkpoint=path).iterations == 20
 
 
-def test_the_members_of_format_1_go_on_under_their_new_names(path):
-    path.write_bytes(gzip.decompress((ROOT / "tests" / "samples" / "checkpoint-gap-1.gz").read_bytes()))
-    with warnings.catch_warnings(action="error", category=RestartWarning):
-        assert eojax.solve(tiny_gap(), iterations=2000, checkpoint=path).iterations == 2000
+@pytest.mark.parametrize("change", [lambda age: age.astype(np.int32), lambda age: age[:, None]], ids=["type", "shape"])
+def test_an_array_of_another_type_or_shape_is_a_changed_state(change, path):
+    saved = eojax.solve(tiny_gap(), iterations=20, checkpoint=path)
+    content = read_checkpoint(path)
+    members = content["state"]["engine"]["members"]
+    members[".age"] = change(members[".age"])
+    write_checkpoint(path, content)
+    with pytest.warns(RestartWarning, match=r"it holds \.age as"):
+        assert outcome(eojax.solve(tiny_gap(), iterations=20, checkpoint=path)) == outcome(saved)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mode", [True, None], ids=["mode saved", "format 1"])
+def test_real_solutions_are_never_rounded_by_a_restart(mode, path):
+    problem = eojax.problems.ZDT(1, 4)
+    eojax.solve(problem, iterations=9, checkpoint=path)
+    content = read_checkpoint(path)
+    content["state"]["x64"], problem.prefers_x64 = mode, False
+    write_checkpoint(path, content)
+    before = path.read_bytes()
+    with pytest.raises(eojax.InputError, match=r"cannot resume: .*64-bit mode on"):
+        eojax.solve(problem, iterations=20, checkpoint=path)
+    assert path.read_bytes() == before
 
 
 def test_a_users_own_field_names_are_not_migrated():

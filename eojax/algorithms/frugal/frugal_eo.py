@@ -22,10 +22,10 @@ _BLACK_BOX_POPULATION = 8  # small, so that each round learns from the calls bef
 _SMALL_POOL = 48  # keeps the few calls of a black box on the best solutions
 _LARGE_POOL = 128  # ranks more finely, which only many evaluations along a front repay
 _MEMORY = 500  # evaluations over which credit fades
+_MEMORY_PER_CHOICE = 10  # evaluations more for each choice, so that all are tried a few times before it fades
 _MATES_TRIED = 3  # so that a mate is good in the parent's direction, but not always the same one
 _MOST_CHANGES = 3  # in one offspring: enough to leave a local optimum, and still near its parent
 _MOST_EFFECTS = 2**18  # more could not be learned from the evaluations that a black box allows
-_MEMORY_PER_CHOICE = 10  # and longer among many choices, so that each is tried a few times within it
 _DIFFERENCE_STEP = (0.1, 1)  # shares of the difference between two mates: from fine to the whole of it
 _NEARER_GAIN = 0.01  # the credit for less violation while nothing is feasible: about that of a small lead
 

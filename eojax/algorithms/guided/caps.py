@@ -12,10 +12,9 @@ from ...kernels import draws
 from ...kernels.arrays import count_above, take
 from ...problem import Front
 
-# Shares of the caps that do not go by the area of the gap. That area says little at either end of the front,
-_LOOSEST_SHARE = 0.08
-_BEYOND_SHARE = 0.06
-_EVEN_SHARE = 0.15  # and one huge gap must not starve the rest.
+_LOOSEST_SHARE = 0.08  # of the caps go to the cheap end of the front, where the area of the gap says little
+_BEYOND_SHARE = 0.06  # go past the tight end, for the same reason
+_EVEN_SHARE = 0.15  # go evenly to the front's points, so that one huge gap cannot starve the rest
 _LEAST_GAP = 0.1  # in units of the first score, so that a stretch which seems closed is still visited
 _OVERSHOOT = 1.5  # sends a third of the draws to the edge of their range: the cap next to a known point
 _BLIND_SKEW = 1.5  # with no front yet, caps crowd toward the tight end, where points are hardest to find

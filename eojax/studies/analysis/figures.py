@@ -13,8 +13,8 @@ from ...results.plots import figure_bytes
 from .entries import Entry
 from .standings import Standings
 
-_TIMES = 60
-_MOST_BANDS = 6
+_TIMES = 60  # along a convergence plot: enough for a smooth line
+_MOST_BANDS = 6  # methods, past which their shaded ranges would hide each other
 
 
 def comparison_picture(standings: Standings) -> bytes:

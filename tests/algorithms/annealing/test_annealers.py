@@ -83,7 +83,7 @@ def test_alpha_needs_dominance_fitness():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(set(ALGORITHMS) - {"guided-eo", "hmeo"}))
+@pytest.mark.parametrize("name", [name for name, algorithm in ALGORITHMS.items() if "alpha" in algorithm.rules()])
 def test_alpha_steers_every_algorithm_that_compares(name):
     problem = eojax.generate("mqap", facilities=8)
     settings = {"population": 12} | ({"fitness": "dominance"} if name == "hybrid-annealing" else {})

@@ -1,4 +1,4 @@
-"""Checks on the encoding and objectives that a user declares."""
+"""Checks on the encoding and objectives that a user passes in."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
