@@ -205,8 +205,8 @@ class CompiledRun(Run):
         """Only the saved solutions are trusted. Their scores are found anew, as the device's units may have changed."""
         self.restore_host(state)
         held = self.archive.held()
-        points = self.engine.evaluate(np.concatenate([held, *state["pending"]]))
-        if (points.solutions[: len(held)] != held).any():
+        points = self.engine.evaluate(solutions := np.concatenate([held, *state["pending"]]))
+        if (points.solutions != solutions).any():
             raise InputError("its solutions would be rounded to 32 bits; turn JAX's 64-bit mode on, as it was")
         if self.archive.least_violating is None:
             points.violation[: len(held)] = 0  # rounding must not undo what was accepted; the result checks them all
