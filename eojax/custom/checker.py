@@ -15,12 +15,12 @@ from ..settings import SEED, Rule
 from .arguments import checked_encoding
 from .definition import untraceable
 
-_STEPS = 8  # of each walk: a stale part of a tally may show only some moves later
+_STEPS = 8  # changes in a row: a stale part of a tally may show only some moves later
 _SCANNED = 3  # components whose neighbours are all evaluated in full, which is slow
 _REVERSED = -0.5  # a correlation with the true effects that chance would hardly give
 _LEAST_CORRELATED = 32  # pairs, below which a correlation says nothing
 _VALUES_TRIED = 16  # of a component, for its mean effect
-_ROUNDINGS = 256  # that a float tally may gather along a walk
+_ROUNDINGS = 256  # that a float tally may gather over those changes
 _CLEAR_DIFFERENCE = 1e-4  # more than 32 and 64 bits can disagree by
 _IDLE_SHARE = 0.2  # of changes change nothing, as the engine's rejected ones do
 
@@ -191,7 +191,7 @@ class _Checker:
             self.outcome(self.tally(solutions)), solutions, lambda at: f"for {_shown(solutions[at])}"
         )
 
-    def walk(self, solutions: np.ndarray, step: Callable) -> Iterator[str]:
+    def follow_changes(self, solutions: np.ndarray, step: Callable) -> Iterator[str]:
         """`step(solutions, tally, idle)` gives the next solutions and tally, and each row's change in words."""
         tally = self.tally(solutions)
         for taken in range(_STEPS):
@@ -212,7 +212,7 @@ class _Checker:
             words = [f"component {one} takes the value {other}" for one, other in zip(component, value, strict=True)]
             return np.asarray(_mapped(self.problem.encoding.move)(now, component, value)), tally, words
 
-        return self.walk(solutions, step)
+        return self.follow_changes(solutions, step)
 
     def swaps(self, solutions: np.ndarray) -> Iterator[str]:
         def step(now: np.ndarray, tally: Any, idle: np.ndarray) -> tuple[np.ndarray, Any, list[str]]:
@@ -227,7 +227,7 @@ class _Checker:
                 [f"components {one} and {other} swap" for one, other in zip(first, second, strict=True)],
             )
 
-        return self.walk(solutions, step) if overrides(self.problem, "after_swap") else iter(())
+        return self.follow_changes(solutions, step) if overrides(self.problem, "after_swap") else iter(())
 
     def move_scans(self, solutions: np.ndarray) -> Iterator[str]:
         if overrides(self.problem, "move_outcomes"):

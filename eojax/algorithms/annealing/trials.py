@@ -1,4 +1,4 @@
-"""Finding a feasible candidate: random moves and swaps, lists of them that members share, and a last resort."""
+"""Finding a feasible candidate: random moves and swaps, those on the shared lists, and a last resort."""
 
 from typing import NamedTuple
 
