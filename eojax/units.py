@@ -53,9 +53,8 @@ class Unit:
         slack = 0 if self.exact else (terms + 1) // 2
         if whole + slack >= int(total):
             return total, 0.0
-        return whole + slack, round(
-            min(max(limit / float(self.size) - whole, 0), 1 - 10**-_REMAINDER_DIGITS), _REMAINDER_DIGITS
-        )
+        remainder = min(max(limit / float(self.size) - whole, 0), 1 - 10**-_REMAINDER_DIGITS)
+        return whole + slack, round(remainder, _REMAINDER_DIGITS)
 
     def value(self, counts: np.ndarray) -> np.ndarray:
         """Counts as float64 in the data's own units."""

@@ -29,11 +29,9 @@ class Current(NamedTuple):
 def begin(problem: Problem, solutions: Array, ranked: bool = False) -> Current:
     """From (P, n) solutions. With `ranked` the dominance counts are kept up to date, if the problem allows it."""
     current = Current(solutions, jax.vmap(problem.tally)(solutions))
-    return (
-        current._replace(ranking=ranking_of(problem, current))
-        if ranked and problem.value_scores() is not None
-        else current
-    )
+    if ranked and problem.value_scores() is not None:
+        return current._replace(ranking=ranking_of(problem, current))
+    return current
 
 
 def points(problem: Problem, current: Current) -> Points:

@@ -17,6 +17,7 @@ from ..problem import Problem, widened
 
 _DEEPEST = 12  # levels of nested data and functions that are followed
 _PROBES, _BLACK_BOX_PROBES = 256, 4  # solutions evaluated; a black box's calls are dear
+_PROBE_STRIDE = 0x9E3779B1  # spreads the probes' words; saved studies' keys depend on it
 
 
 def data_digest(name: str, problem: Problem) -> str:
@@ -26,9 +27,8 @@ def data_digest(name: str, problem: Problem) -> str:
         return digest.hexdigest()
     for part in _contents([name, *filter(callable, vars(problem).values())], set()):
         digest.update(part)
-    words = np.arange(1, 1 + (_BLACK_BOX_PROBES if problem.black_box else _PROBES), dtype=np.uint32) * np.uint32(
-        0x9E3779B1
-    )
+    probes = _BLACK_BOX_PROBES if problem.black_box else _PROBES
+    words = np.arange(1, 1 + probes, dtype=np.uint32) * np.uint32(_PROBE_STRIDE)
     solutions = widened(problem.encoding, np.asarray(problem.encoding.random(jnp.asarray(words))))
     try:
         values = problem.measure(solutions)

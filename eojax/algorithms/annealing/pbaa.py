@@ -49,10 +49,8 @@ class PBAA(Annealer):
         return schedule.mutating
 
     def next_schedule(self, problem: Problem, schedule: Schedule, improved: Array) -> Schedule:
-        interval, reheat = (
-            self.interval or problem.encoding.size,
-            self.reheat or _REHEAT_PER_COMPONENT * problem.encoding.size,
-        )
+        interval = self.interval or problem.encoding.size
+        reheat = self.reheat or _REHEAT_PER_COMPONENT * problem.encoding.size
         left = jnp.where(schedule.left == 0, interval, schedule.left) - 1
         cooled = jnp.where(schedule.chance == 0, 1, schedule.chance * self.cooling).astype(jnp.float32)
         chance = jnp.where(left > 0, schedule.chance, jnp.where(cooled < _FROZEN, 0, cooled))

@@ -74,10 +74,8 @@ def search(
 
     A member that is not yet feasible gets the least violating, if that is no worse.
     """
-    changes, now = (
-        random_changes(problem, current, tries, draws.stream(bits, 0)),
-        moves.points(problem, current).violation,
-    )
+    changes = random_changes(problem, current, tries, draws.stream(bits, 0))
+    now = moves.points(problem, current).violation
     barred = jnp.zeros(changes.option.shape, bool)
     if lists is not None:
         tabu, attractive = lists

@@ -81,10 +81,8 @@ class HMEO(Algorithm):
 
     def _extremal_step(self, problem: Problem, law: Array, members: Members) -> Members:
         size, steps = problem.encoding.size, members.steps + 1
-        bits, badness = (
-            draws.at_iteration(members.seed, steps),
-            component_ranks.summed_badness(problem, members.current),
-        )
+        bits = draws.at_iteration(members.seed, steps)
+        badness = component_ranks.summed_badness(problem, members.current)
         component = selection.select(law, badness, selection.FLOAT_LEVELS, draws.stream(bits, 0))
         value = problem.encoding.other_value(take_own(members.current.solution, component), draws.stream(bits, 1))
         current = moves.move(problem, members.current, component, value)

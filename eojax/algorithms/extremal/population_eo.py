@@ -216,8 +216,6 @@ def _restart_few(
     for _ in range(most):
         row = chosen.argmax()
         same = chosen & (numbers == numbers[row])  # copies of a member pad the last tile
-        current, chosen = (
-            where_members(same, moves.begin(problem, solutions[row][None], ranked=True), current),
-            chosen & ~same,
-        )
+        current = where_members(same, moves.begin(problem, solutions[row][None], ranked=True), current)
+        chosen = chosen & ~same
     return current

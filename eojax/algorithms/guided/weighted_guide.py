@@ -136,9 +136,8 @@ class WeightedGuide(NamedTuple):
         return members._replace(current=self.neighbourhood.apply(members.current, *change[:2], accept), rest=rest)
 
     def adapt(self, members: Members, rise: Array | float, fall: Array | float) -> Members:
-        factor = jnp.where(self.neighbourhood.violation(members.current) > 0, 1 + _RISE_FACTOR * rise, 1 - fall).astype(
-            jnp.float32
-        )
+        infeasible = self.neighbourhood.violation(members.current) > 0
+        factor = jnp.where(infeasible, 1 + _RISE_FACTOR * rise, 1 - fall).astype(jnp.float32)
         return members._replace(penalty=jnp.clip(members.penalty * factor, *_PENALTY_RANGE))
 
     def points(self, members: Members) -> Points:
