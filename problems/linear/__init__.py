@@ -1,0 +1,1 @@
+"""Any bounded integer model with linear rows and objectives."""
