@@ -60,7 +60,7 @@ class Encoding(Protocol):
     """The shape of a solution. An encoding is hashable, and fixed at compile time."""
 
     moves_are_swaps: ClassVar[bool]  # whether a component can take a value only by trading with its holder
-    continuous: ClassVar[bool]  # whether the values are amounts within bounds, which cannot be listed
+    continuous: ClassVar[bool]  # whether the values are amounts within bounds, which are not listed
     kinds: ClassVar[tuple[str, ...]]  # the changes that `vary` makes; the first is the plainest
 
     @property
@@ -229,22 +229,14 @@ class Problem(ABC):
 
     def checked(self, solution: ArrayLike) -> np.ndarray:
         """Host. A user's (n,) solution in 64 bits, once it proves to fit the encoding."""
-        size, (low, high, whole) = self.encoding.size, self.encoding.ranges()
-        numeric = isinstance(solution, np.ndarray) and solution.dtype.kind in "biuf"
-        given = np.asarray(solution, None if numeric else object)
-        if given.shape != (size,):
-            raise InputError(f"a solution has {size:,} values, but this has shape {given.shape}")
-        values = np.array(given if numeric else [*map(_as_number, given)], float)
-        fits = (low <= values) & (values <= high) & (~whole | (values == np.round(values)))
-        if not fits.all():
-            at = int(fits.argmin())
-            allowed = f"a {'whole ' * bool(whole[at])}number from {low[at]:.15g} to {high[at]:.15g}"
-            name, value = self.labels().components[at], given[at]
-            value = value.item() if isinstance(value, np.generic) else value
-            raise InputError(f"the value of {name} must be {allowed}, not {value!r:.40}")
-        if self.encoding.moves_are_swaps and len(set(given)) < size:
-            raise InputError(f"a permutation holds each value once, but this lacks {min({*range(size)} - {*given})}")
+        size, values = self.encoding.size, checked_values(solution, self.encoding.ranges(), self.labels)
+        if self.encoding.moves_are_swaps and len(set(values)) < size:
+            raise InputError(f"a permutation holds each value once, but this lacks {min({*range(size)} - {*values})}")
         return widened(self.encoding, values)
+
+    def completed(self, solutions: np.ndarray) -> np.ndarray:
+        """Host. The search's (P, n) solutions as users get them: in 64 bits, with any values that the others fix."""
+        return widened(self.encoding, solutions)
 
     def explain(self, solution: ArrayLike) -> object:
         """Host. Something that prints as an account of the (n,) solution, in the user's names."""
@@ -273,6 +265,24 @@ class Problem(ABC):
     def defining_arrays(self) -> list[np.ndarray]:
         """Host. The data that `fingerprint` digests."""
         return jax.tree.leaves(self)
+
+
+def checked_values(solution: ArrayLike, ranges: tuple[np.ndarray, ...], labels: Callable[[], Labels]) -> np.ndarray:
+    """A user's (n,) solution as float64, once it proves to be within `ranges` like those of an encoding."""
+    low, high, whole = ranges
+    numeric = isinstance(solution, np.ndarray) and solution.dtype.kind in "biuf"
+    given = np.asarray(solution, None if numeric else object)
+    if given.shape != low.shape:
+        raise InputError(f"a solution has {len(low):,} values, but this has shape {given.shape}")
+    values = np.array(given if numeric else [*map(_as_number, given)], float)
+    fits = (low <= values) & (values <= high) & (~whole | (values == np.round(values)))
+    if not fits.all():
+        at = int(fits.argmin())
+        allowed = f"a {'whole ' * bool(whole[at])}number from {low[at]:.15g} to {high[at]:.15g}"
+        name, value = labels().components[at], given[at]
+        value = value.item() if isinstance(value, np.generic) else value
+        raise InputError(f"the value of {name} must be {allowed}, not {value!r:.40}")
+    return values
 
 
 def _as_number(value: Any) -> Any:

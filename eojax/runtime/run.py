@@ -7,7 +7,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from ..problem import Points, signs, widened
+from ..problem import Points, signs
 from ..results.record import LeastViolating, Status
 from ..results.result import Result
 from ..version import __version__
@@ -116,14 +116,14 @@ class Run(ABC):
         nearest = None
         if finite.any() and not len(rows):
             row = np.where(finite, violation, np.inf).argmin()
-            solution = widened(problem.encoding, solutions[row])
+            solution = problem.completed(solutions[row][None])[0]
             broken = tuple(problem.describe_violations(solution))
             nearest = LeastViolating(solution, objectives[row], float(violation[row]), broken)
-        labels = problem.labels()
+        labels, front = problem.labels(), problem.completed(solutions[rows])
         extremes = solutions[rows[(objectives[rows] * signs(problem.objectives)).argmin(axis=0)] if len(rows) else []]
         return Result(
             objectives=objectives[rows],
-            solutions=widened(problem.encoding, solutions[rows]),
+            solutions=front,
             objective_names=tuple(objective.name for objective in problem.objectives),
             senses=tuple(objective.sense for objective in problem.objectives),
             status=Status(reason, feasible=len(rows) > 0, finite=bool(finite.any()) or not self.non_finite),
@@ -135,7 +135,7 @@ class Run(ABC):
             memory=self.memory(),
             component_names=labels.components,
             value_names=labels.values,
-            details=problem.details(solutions[rows] if nearest is None else nearest.solution[None]),
+            details=problem.details(front if nearest is None else nearest.solution[None]),
             instance={"name": problem.name, "family": problem.family, "fingerprint": problem.fingerprint()}
             | (problem.origin or {})
             | ({"black_box": True} if problem.black_box else {}),

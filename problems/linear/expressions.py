@@ -1,0 +1,90 @@
+"""A model's rows and objectives as exact fractions, which can be rewritten without rounding."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from eojax.problem import signs
+
+from .decimals import by_group, group_starts, quotients, ratios
+from .statement import Statement
+
+
+class Expressions(NamedTuple):
+    """M expressions `(counts @ variables + constant) / divisor`: the m rows, then the k objectives to minimise.
+
+    Counts, constants, limits and divisors are Python integers, so none can overflow. There are E entries.
+    """
+
+    starts: np.ndarray  # (M + 1,) of each expression's entries
+    columns: np.ndarray  # (E,) rising within an expression
+    counts: np.ndarray  # (E,) never 0
+    rounded: np.ndarray  # (E,) bool: whether it comes from a rounded number
+    constant: np.ndarray  # (M,)
+    divisor: np.ndarray  # (M,) positive
+    limits: np.ndarray  # (2, M) lower and upper, over the same divisor; 0 where there is none
+    limited: np.ndarray  # (2, M) bool
+    doubt: np.ndarray  # (M,) the size of the rounded numbers in its limits and constant, in the user's units
+
+    @property
+    def owners(self) -> np.ndarray:
+        """(E,) the expression of each entry."""
+        return np.repeat(np.arange(len(self.divisor)), np.diff(self.starts))
+
+    def each(self, join: np.ufunc, values: np.ndarray, empty: Any = 0) -> np.ndarray:
+        """(E,) values -> (M,) joined over each expression."""
+        return by_group(join, values, self.starts, empty)
+
+    def coefficients(self) -> np.ndarray:
+        """(E,) float64, in the user's units."""
+        return quotients(self.counts, self.divisor[self.owners])
+
+    def keeping(self, kept: np.ndarray) -> "Expressions":
+        """With only the (E,) marked entries."""
+        starts = group_starts(self.owners[kept], len(self.divisor))
+        return self._replace(
+            starts=starts, columns=self.columns[kept], counts=self.counts[kept], rounded=self.rounded[kept]
+        )
+
+    def in_units(self, above: np.ndarray, below: np.ndarray) -> "Expressions":
+        """The same expressions, of variables that each count a unit of (n,) `above` / `below`."""
+        if (above == 1).all() and (below == 1).all():
+            return self
+        factor = self.each(np.lcm, below[self.columns], 1)
+        counts = self.counts * above[self.columns] * (factor[self.owners] // below[self.columns])
+        return self._replace(
+            counts=counts, constant=self.constant * factor, divisor=self.divisor * factor, limits=self.limits * factor
+        )
+
+    def with_constants(self, fixed: np.ndarray, values: np.ndarray) -> "Expressions":
+        """With the (n,) `fixed` variables at those values."""
+        gone = fixed[self.columns]
+        if not gone.any():
+            return self
+        above, below, rounded = ratios(np.where(fixed, values, 1))
+        scaled, doubtful = self.in_units(above, below), gone & (self.rounded | rounded[self.columns])
+        return scaled._replace(
+            constant=scaled.constant + scaled.each(np.add, np.where(gone, scaled.counts, 0)),
+            doubt=scaled.doubt + scaled.each(np.add, np.abs(scaled.coefficients()) * doubtful),
+        ).keeping(~gone)
+
+
+def expressions_of(statement: Statement) -> Expressions:
+    """The statement's rows and objectives, with its fixed real variables as constants."""
+    factors, height = signs(statement.objectives), len(statement.rows)
+    matrix = vstack([statement.matrix, csr_array(statement.costs * factors[:, None])], format="csr")
+    ends = np.zeros((3, matrix.shape[0]))  # lower limits, upper limits and constants
+    ends[0, :height], ends[1, :height], ends[2, height:] = statement.row_low, statement.row_high, statement.constants
+    ends[2, height:] *= factors
+    limited = np.isfinite(ends[:2]) & (np.arange(matrix.shape[0]) < height)
+    ends = np.where(np.isfinite(ends), ends, 0)
+    entries, outer = ratios(matrix.data), [ratios(row) for row in ends]
+    divisor = np.lcm.reduce([by_group(np.lcm, entries.below, matrix.indptr, 1), *(each.below for each in outer)])
+    counts = entries.above * (np.repeat(divisor, np.diff(matrix.indptr)) // entries.below)
+    low, high, constant = (each.above * (divisor // each.below) for each in outer)
+    doubt = (np.abs(ends) * [each.rounded for each in outer]).max(axis=0)
+    stated = Expressions(
+        matrix.indptr, matrix.indices, counts, entries.rounded, constant, divisor, np.stack([low, high]), limited, doubt
+    )
+    return stated.with_constants(~statement.whole & (statement.low == statement.high), statement.low)

@@ -1,0 +1,157 @@
+"""Any linear model over whole variables, and the real variables that they fix."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from numpy.typing import ArrayLike
+
+from eojax.details import Details
+from eojax.encodings.binary import Binary
+from eojax.encodings.integer import Integer
+from eojax.kernels.arrays import take
+from eojax.problem import Labels, Problem, checked_values
+
+from .account import model_details
+from .arrays import stated
+from .checks import checked_statement
+from .counting import count
+from .device_model import Tally, sums_of
+from .statement import Statement
+from .valuation import Valuation
+
+
+class Linear(Problem):
+    """A linear model with one to eight objectives, given as for SciPy's `milp`.
+
+    Args:
+        objectives: for each name, `(coefficients, "min" or "max")`, with a constant after them if it has one.
+        constraints: a `LinearConstraint` or a tuple `(A, low, high)`, dense or sparse; a list of them; or a mapping
+            from names to them, whose rows are then called `name`, or `name[0]`, `name[1]` and so on.
+        bounds: a `Bounds` or `(low, high)`; by default from 0 up. Missing ones are derived from the rows.
+        integrality: 1 for a whole variable and 0 for a real one; one value for all, or one for each.
+        variables: their names; by default `x0`, `x1` and so on.
+        rows: their names; by default `r0`, `r1` and so on.
+
+    Attributes:
+        statement: the model as it was given.
+        counted: the same in whole numbers, as the search sees it.
+        score_slack: (k,) how many counts a true objective may lie below its score; 0 unless something was rounded.
+
+    Examples:
+        >>> goals = {"cost": ([4, 3, 5], "min"), "value": ([6, 2, 9], "max")}
+        >>> eojax.problems.Linear(goals, {"pick": ([1, 1, 1], 1, 2)}, bounds=(0, 1))
+        Linear(3 variables, 1 row, 2 objectives)
+    """
+
+    family = "linear"
+    needs_x64 = True
+    array_fields = ("sums", "score_sizes")
+    static_fields = ("levels", "column_height")
+    encoding: Binary | Integer
+
+    def __init__(
+        self,
+        objectives: Mapping[str, tuple],
+        constraints: Any = (),
+        bounds: Any = None,
+        integrality: ArrayLike = 1,
+        *,
+        variables: Sequence[str] | None = None,
+        rows: Sequence[str] | None = None,
+    ) -> None:
+        self._count(stated(objectives, constraints, bounds, integrality, variables, rows))
+
+    @classmethod
+    def of(cls, statement: Statement) -> Self:
+        """The model that a reader or an adapter has stated."""
+        problem = cls.__new__(cls)
+        problem._count(statement)
+        return problem
+
+    def _count(self, statement: Statement) -> None:
+        self.statement = statement = checked_statement(statement)
+        counting, scores = count(statement), slice(len(statement.rows), None)
+        self.counted, self.objectives = counting.counted, statement.objectives
+        self.score_slack = counting.units.slack[scores]
+        self.score_sizes = (counting.units.multiple / counting.units.divisor)[scores].astype(np.float32)
+        self.sums, self._valuation = sums_of(counting), Valuation(statement, counting)
+        self.levels = int(counting.holds.level.max())
+        self.column_height = max(int(np.diff(self.sums.entries.starts).max()), 1)
+        low, high = self.sums.low, self.sums.high
+        self.encoding = Binary(len(low)) if low.min() >= 0 and high.max() <= 1 else Integer(low, high)
+
+    def __repr__(self) -> str:
+        sizes = {"variable": self.encoding.size, "row": len(self.statement.rows), "objective": len(self.objectives)}
+        return f"Linear({', '.join(f'{size:,} {noun}' + 's' * (size != 1) for noun, size in sizes.items())})"
+
+    def values(self, solution: Array) -> Array:
+        """Traced. One (n,) solution -> its (n,) int64 counted values, with the real variables tight."""
+        values, reals = self.sums.whole_values(solution), self.sums.reals
+        if reals is None:
+            return values
+        return values.at[reals.columns].set(reals.tight(self.tally(solution).rows, self.levels))
+
+    def evaluate(self, solution: Array) -> tuple[Array, Array]:
+        return self.outcome(self.tally(solution))
+
+    def tally(self, solution: Array) -> Tally:
+        return self.sums.tally(solution)
+
+    def outcome(self, tally: Tally) -> tuple[Array, Array]:
+        scores, rows = self.sums.completed(tally, self.levels)
+        return scores, self.sums.violations(rows).sum()
+
+    def tally_after_move(self, solution: Array, tally: Tally, component: Array, value: Array) -> Tally:
+        component = jnp.asarray(component)
+        step = self.sums.step(solution, component, jnp.asarray(value))
+        rows, counts = self.sums.entries.column(component, self.column_height)
+        scores = tally.scores + step * take(self.sums.costs.T, component)
+        return Tally(scores, tally.rows.at[rows].add(step * counts, mode="promise_in_bounds"))
+
+    def objectives_of(self, scores: ArrayLike) -> np.ndarray:
+        """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""
+        return self._valuation.objectives_of(np.asarray(scores))
+
+    def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._valuation.measure(solutions)
+
+    def completed(self, solutions: np.ndarray) -> np.ndarray:
+        return self._valuation.completed(solutions)
+
+    def describe_violations(self, solution: np.ndarray) -> list[str]:
+        return self._valuation.broken_rows(np.asarray(solution))
+
+    def checked(self, solution: ArrayLike) -> np.ndarray:
+        """The whole variables' values, and 0 for each real one, since they fix it."""
+        real = self.counted.real
+        low, high = np.where(real, -np.inf, self.sums.low), np.where(real, np.inf, self.sums.high)
+        return np.where(real, 0, checked_values(solution, (low, high, ~real), self.labels)).astype(np.int64)
+
+    def explain(self, solution: ArrayLike) -> str:
+        chosen = self.completed(self.checked(solution)[None])
+        totals = zip(self.objectives, self.measure(chosen)[0][0], strict=True)
+        lines = [f"  {self.statement.variables[at]}: {chosen[0, at]:.15g}" for at in np.flatnonzero(chosen)]
+        lines += ["  every other variable: 0" if lines else "  every variable: 0"] * (not chosen.all())
+        heading = ", ".join(f"{objective.name} {total:.15g}" for objective, total in totals)
+        return "\n".join([heading, *lines, *self.describe_violations(chosen[0])])
+
+    def labels(self) -> Labels:
+        return Labels(self.statement.variables)
+
+    def details(self, solutions: np.ndarray) -> Details:
+        return model_details(self.statement, self.completed(solutions))
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(repr((self.family, self.statement.matrix.shape, self.objectives)).encode())
+        for array in self.defining_arrays():
+            digest.update(np.ascontiguousarray(array, "<f8").tobytes())
+        return digest.hexdigest()[:32]
+
+    def defining_arrays(self) -> list[np.ndarray]:
+        stated, matrix = self.statement, self.statement.matrix
+        rows = [matrix.indptr, matrix.indices, matrix.data, stated.row_low, stated.row_high]
+        return [stated.low, stated.high, stated.whole, *rows, stated.costs, stated.constants]
