@@ -4,11 +4,15 @@ import os
 import signal
 import sys
 import threading
-from typing import Annotated
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 
 from ..errors import ClusterError, InputError
+from ..files.text import ReadingWarning
 from ..version import __version__
 from . import (
     compare_command,
@@ -49,6 +53,22 @@ def _top(
     """Find the trade-off front of a hard discrete problem. Try: eojax solve gap-demo"""
 
 
+@contextmanager
+def _plain_doubts() -> Iterator[None]:
+    """Prints a doubt about a file as the command's own message, with no line of source code."""
+    show_others = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is ReadingWarning:
+            print(f"eojax: {message}", file=sys.stderr)
+        else:
+            show_others(message, category, *place, **more)
+
+    with warnings.catch_warnings(action="default", category=ReadingWarning):
+        warnings.showwarning = show
+        yield
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command and exit: 0 done, 1 nothing feasible, 2 bad input or usage, 3 a process lost, 130 interrupted."""
     if hasattr(sys.stdout, "reconfigure"):
@@ -59,7 +79,8 @@ def main(arguments: list[str] | None = None) -> None:
     if terminable:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # as Ctrl-C, so that the front is saved
     try:
-        app(arguments, prog_name="eojax")
+        with _plain_doubts():
+            app(arguments, prog_name="eojax")
     except InputError as error:
         print(f"eojax: {error}", file=sys.stderr)
         sys.exit(2)

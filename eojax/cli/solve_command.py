@@ -51,6 +51,9 @@ def command(
     flows: Annotated[
         list[str] | None, Option("--flow", metavar="SHEET", help="A layout's grid to minimise. Repeatable.")
     ] = None,
+    last_rows: Annotated[
+        int | None, Option(metavar="K", help="How many of an LP file's last rows are its objectives.")
+    ] = None,
     decimal: Annotated[str | None, Option(metavar="MARK", help="In tables that leave doubt: point or comma.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Of CSV files not in Unicode, as in cp1250.")] = None,
     out: Annotated[
@@ -114,7 +117,7 @@ def command(
         "penalties": parse_pairs(penalties or []) or None,
         "hard_rules": False if no_hard_rules else None,
     }
-    reading |= {"profits": profits, "flows": flows, "decimal": decimal, "encoding": encoding}
+    reading |= {"profits": profits, "flows": flows, "last_rows": last_rows, "decimal": decimal, "encoding": encoding}
     problem = load(instance, **{name: value for name, value in reading.items() if value is not None})
 
     use_compile_cache()

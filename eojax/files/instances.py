@@ -42,6 +42,7 @@ def load(source: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Pro
         hard_rules (bool): False leaves a building's hard rules out.
         profits (list): the columns of a knapsack's table that are the objectives.
         flows (list): the grids of a layout that are the objectives.
+        last_rows (int): how many of an LP file's last rows are its objectives, where that is in doubt.
         decimal (str): "point" or "comma", for tables that leave the decimal mark in doubt.
         encoding (str): the code page of CSV files that are not in Unicode.
 

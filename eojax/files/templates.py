@@ -18,7 +18,7 @@ def is_template(path: str) -> bool:
 
 def write_template(family: Family, problem: Problem, path: str) -> None:
     if family.sheets is None:
-        raise InputError(f"{path}: the {family.name} family has no tables")
+        raise InputError(f"{path}: the {family.name} family has no tables; name a text file instead")
     sheets, folder = family.sheets.write(problem), Path(path)
     if path.lower().endswith(".xlsx"):
         return write_atomically(path, workbook_bytes(sheets))

@@ -1,7 +1,10 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
@@ -20,9 +23,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_ARCHIVES = {b"PK\x03\x04": "a zip archive or workbook", b"\x1f\x8b": "gzip-compressed", b"%PDF": "a PDF"}
+_GZIP = b"\x1f\x8b"
+_ARCHIVES = {b"PK\x03\x04": "a zip archive or workbook", _GZIP: "gzip-compressed", b"%PDF": "a PDF"}
 # In UTF-16 that is mostly ASCII, every other byte is a NUL, and those between are not.
 _LEAST_NULS, _MOST_STRAY_NULS = 0.6, 0.1
+
+
+class ReadingWarning(UserWarning):
+    """A file was read in one way, where some tools would read it in another."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +61,24 @@ def read_bytes(path: str | PathLike[str], max_bytes: int = MAX_BYTES) -> bytes:
 
 
 def read_source(path: str | PathLike[str], max_bytes: int = MAX_BYTES) -> Source:
-    """Read and decode a text file, whatever its byte-order mark and line ends."""
+    """Read and decode a text file, gzipped or not, whatever its byte-order mark and line ends."""
     raw = read_bytes(path, max_bytes)
+    if raw.startswith(_GZIP):
+        raw = _unzipped(raw, str(path), max_bytes)
     return decoded(raw, str(path), lambda: guess_code_page([raw]))
+
+
+def _unzipped(raw: bytes, path: str, max_bytes: int) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(raw)) as file:
+            content = file.read(max_bytes + 1)
+    except EOFError:
+        raise InputError(f"{path}: the gzip file ends early, so it has been cut short") from None
+    except (OSError, zlib.error) as error:
+        raise InputError(f"{path}: the gzip file is damaged: {error}") from None
+    if len(content) > max_bytes:
+        raise InputError(f"{path}: once unzipped, the file is past the size limit of {max_bytes // 2**20:,} MiB")
+    return content
 
 
 def decoded(raw: bytes, path: str, code_page: Callable[[], str]) -> Source:

@@ -107,7 +107,8 @@ def test_a_generated_file_reads_back_as_its_family(family, tmp_path):
     made = eojax.generate(family, seed=3, out=tmp_path / "made")
     assert eojax.load(tmp_path / "made").fingerprint() == made.fingerprint()
     assert (made.fingerprint() == eojax.generate(family).fingerprint()) == (family == "zdt")  # which has no data
-    assert f"{family}-demo" in examples() and eojax.load(f"{family}-demo").family == made.family == family
+    demo = "roster-demo" if family == "linear" else f"{family}-demo"
+    assert demo in examples() and eojax.load(demo).family == made.family == family
 
 
 def test_every_public_file_loads(public_data):
