@@ -56,6 +56,13 @@ class Labels(NamedTuple):
     values: tuple[str, ...] | None = None
 
 
+class Work(NamedTuple):
+    """About how many numbers are touched to score a solution in full, and to score one of its neighbours."""
+
+    evaluation: int
+    neighbour: int
+
+
 class Encoding(Protocol):
     """The shape of a solution. An encoding is hashable, and fixed at compile time."""
 
@@ -221,6 +228,10 @@ class Problem(ABC):
 
         Every feasible solution is equalled or dominated by one of the points: with none, nothing is feasible.
         """
+        return None
+
+    def scoring_work(self) -> Work | None:
+        """Host. If it is known, an algorithm whose step would be far too long refuses the problem."""
         return None
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:

@@ -17,7 +17,7 @@ import pytest
 
 from eojax import Assignment, Binary, Objective, Problem, Result, define
 from eojax.algorithms import ALGORITHMS
-from eojax.problems import GAP, MQAP, Knapsack, Rule, Space
+from eojax.problems import GAP, MQAP, Knapsack, Linear, Rule, Space
 from eojax.problems.space.rules import KINDS
 from eojax.results.json_form import result_bytes
 from eojax.results.record import Status
@@ -66,9 +66,18 @@ def tiny_space(seed=0, scale=1, hard=("alone", "adjacent")):
     return Space(need, area, rules, floors=[0, 0, 1, 1], adjacent=random.random((4, 4)) < 0.25)
 
 
+def tiny_linear(seed=0):
+    """Nine projects under a budget, of which two exclude each other, and at least two must be taken."""
+    random = np.random.default_rng(seed)
+    (value, reach), price = random.integers(1, 50, (2, 9)), random.integers(10, 300, 9) / 10
+    rules = {"budget": (price, None, price.sum() // 2), "apart": (np.arange(9) < 2, 0, 1), "some": ([1] * 9, 2, None)}
+    return Linear({"value": (value, "max"), "reach": (reach, "max")}, rules, (0, 1))
+
+
 TINY = {
     "gap": tiny_gap,
     "knapsack": lambda seed=0: Knapsack(*knapsack_arrays(seed)),
+    "linear": tiny_linear,
     "mqap": lambda seed=0: MQAP(*mqap_arrays(seed)),
     "space": tiny_space,
 }

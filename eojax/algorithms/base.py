@@ -13,7 +13,7 @@ from ..compilation import on_cpu
 from ..errors import InputError
 from ..kernels import draws
 from ..kernels.points import empty_front
-from ..problem import Front, Points, Problem
+from ..problem import Front, Points, Problem, Work
 from ..settings import Settings, is_off, setting
 
 MAX_POPULATION = 2_000_000_000  # members are numbered in 32 bits; memory is checked when a run starts
@@ -23,6 +23,14 @@ _MEMBERS_PER_ACCELERATOR = 4096  # a guess at what fills one; it has not been me
 _STEPS_PER_EXCHANGE = 2**20  # over all members: enough to dwarf the host's merge
 _SHORTEST_PERIOD = 64  # iterations: starting a chunk costs as much as about ten
 _LONGEST_PERIOD = 256  # so that a small population's front still reaches the archive often
+_MOST_STEP_WORK = 2**24  # numbers for one member: a population's step then takes seconds, and up to a gigabyte
+
+
+def unlisted(problem: Problem) -> str:
+    """Why a continuous encoding has no list of values."""
+    if problem.encoding.dtype.kind == "f":
+        return "these are real"
+    return "these are whole numbers, each with a range of its own"
 
 
 def period_for(population: int, longest: int = _LONGEST_PERIOD) -> int:
@@ -57,6 +65,7 @@ class Algorithm(Settings, ABC):
     """
 
     name: ClassVar[str]
+    runs_chunks: ClassVar[bool] = False  # whether it has a `run_chunk`, which is quicker than a loop of its steps
 
     population: int | None = setting(None, "members advanced in lockstep", kind=int, low=1, high=MAX_POPULATION)
 
@@ -103,11 +112,28 @@ class Algorithm(Settings, ABC):
         """Why the algorithm cannot solve the problem, if it cannot."""
         if problem.black_box:
             return "it examines many neighbours of each solution, and a black box has no cheap way to tell them"
-        return "it needs a list of each component's values, and these are real" if problem.encoding.continuous else None
+        if problem.encoding.continuous:
+            return f"it needs a list of each component's values, and {unlisted(problem)}"
+        return None
+
+    def step_work(self, problem: Problem, work: Work) -> int:
+        """About how many numbers one member's step touches, if that grows much faster than the problem."""
+        return 0
 
     def _refuse_obstacles(self, problem: Problem) -> None:
-        if reason := self.obstacle(problem):
-            others = "frugal-eo, mopeo, or nsga2 without local search"
+        reason, others = self.obstacle(problem), "frugal-eo, mopeo, or nsga2 without local search"
+        if (
+            not reason
+            and (each := problem.scoring_work())
+            and (work := self.step_work(problem, each)) > _MOST_STEP_WORK
+        ):
+            reason = (
+                f"each member's step would go through about {work:,} numbers, past the limit of {_MOST_STEP_WORK:,}"
+            )
+            others = "guided-eo"
+        elif problem.encoding.dtype.kind != "f" and not problem.black_box:
+            others = f"guided-eo; or {others}"
+        if reason:
             raise InputError(f"{self.name} cannot solve this problem: {reason}. Use {others}")
 
     def suited_to(self, problem: Problem, devices: int) -> "Algorithm":
@@ -148,6 +174,10 @@ class Algorithm(Settings, ABC):
     def prepare(self, problem: Problem, key: Array) -> Any:
         """The shared part of the first state."""
 
+    def completed_on_host(self, problem: Problem, shared: Any) -> Any:
+        """Host. What `prepare` gave, with any part that only the host can work out."""
+        return shared
+
     @abstractmethod
     def spawn(self, problem: Problem, shared: Any, numbers: Array, seeds: Array, solutions: Array) -> Any:
         """The first members, from their (P,) numbers and seeds, and (P, n) random or given solutions."""
@@ -155,6 +185,10 @@ class Algorithm(Settings, ABC):
     @abstractmethod
     def advance(self, problem: Problem, state: State) -> tuple[Any, Info]:
         """The members after one iteration. None may look at another, as `state` may hold only some of them."""
+
+    def run_chunk(self, problem: Problem, state: State, steps: Array) -> tuple[Any, Info]:
+        """As that many calls of `advance`, with their work summed."""
+        raise NotImplementedError
 
     def propose(self, problem: Problem, state: State) -> tuple[Array, Any]:
         """For a black box, the first half of `advance`: (P, c, n) solutions to evaluate, and a ticket for `receive`."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..encodings.assignment import Assignment
+from ..encodings.integer import Integer
 from ..encodings.permutation import Permutation
 from ..encodings.real import Real
 from ..errors import InputError
@@ -14,7 +15,7 @@ Objectives = Mapping[str, str] | Iterable[tuple[str, str]]
 
 
 def checked_encoding(encoding: Any) -> Encoding:
-    if not isinstance(encoding, Assignment | Permutation | Real):
+    if not isinstance(encoding, Assignment | Integer | Permutation | Real):
         kinds = "Assignment(n, values), Binary(n), Permutation(n) or Real(low, high)"
         raise InputError(f"the encoding must be {kinds}, not {encoding!r:.60}")
     return encoding

@@ -25,7 +25,6 @@ class Progress:
         neighbours: solutions examined so far.
         share_done: how much of the nearest limit is used, from 0 to 1.
         unchanged: the `seconds`, `iterations`, `evaluations` and `neighbours` since the front last changed.
-        solutions: (points, n), the front so far.
     """
 
     seconds: float
@@ -34,14 +33,22 @@ class Progress:
     neighbours: int
     share_done: float
     unchanged: Counters
-    solutions: np.ndarray = field(repr=False)
+    _front: np.ndarray = field(repr=False)  # as the search holds it
+    _complete: Callable[[np.ndarray], np.ndarray] = field(repr=False)
     _measure: Callable[[np.ndarray], np.ndarray] = field(repr=False)
     _objectives: tuple[Objective, ...] = field(repr=False)
 
     @cached_property
+    def solutions(self) -> np.ndarray:
+        """(points, n), the front so far."""
+        solutions = self._complete(self._front)
+        solutions.flags.writeable = False
+        return solutions
+
+    @cached_property
     def objectives(self) -> np.ndarray:
         """(points, k), in the user's senses and units, row for row with `solutions`."""
-        return self._measure(self.solutions)
+        return self._measure(self._front)
 
 
 class History:

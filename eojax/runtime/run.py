@@ -95,11 +95,10 @@ class Run(ABC):
         return front_rows(objectives * factors)[:: int(factors[0])]
 
     def progress(self) -> Progress:
-        solutions = self.archive.solutions.view()
-        solutions.flags.writeable = False
         unchanged = Counters._make(now - then for now, then in zip(self.judged, self.changed, strict=True))
         share, objectives = self.limits.share_done(self.done), self.problem.objectives
-        return Progress(*self.done, share, unchanged, solutions, lambda rows: self.measure(rows)[0], objectives)
+        front, completed = self.archive.solutions, self.problem.completed
+        return Progress(*self.done, share, unchanged, front, completed, lambda rows: self.measure(rows)[0], objectives)
 
     def result(self, reason: str) -> Result:
         """The archive, recomputed in 64 bits and filtered again."""

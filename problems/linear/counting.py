@@ -40,6 +40,10 @@ def count(statement: Statement) -> Counting:
     first = expressions.starts[height]
     costs = np.zeros((len(statement.objectives), size), np.int8)
     costs[expressions.owners[first:] - height, expressions.columns[first:]] = np.sign(expressions.counts[first:])
+    # A total of shortfalls is at least 0 whatever they are, so that limit does not make them trade off.
+    shared = expressions.each(np.add, (~statement.whole[expressions.columns]).astype(int)) > 1
+    if shared[:height].any():
+        expressions = expressions.without_idle_limits(shared, statement.low, statement.high)
     limited = expressions.limited.any(axis=0)[expressions.owners]
     used = statement.whole | costs.any(axis=0) | (np.bincount(expressions.columns[limited], minlength=size) > 0)
     expressions = expressions.with_constants(~used, resting_values(statement))

@@ -10,6 +10,7 @@ _PLAIN_DECIMALS, _LARGEST_PLAIN = 3, 1e12  # except one such as 1000000000.01, w
 _FLOAT_SLACK = 2.0**-50  # relative: a few roundings of a float64, as in 0.1 + 0.2
 _MOST_DECIMALS = 300  # ten to this power is still a float64
 _MANTISSA_BITS = 53
+_LONGEST_DIVISOR_BITS = 200  # leaves room in a float64 for products of the numbers that it divides
 _POWERS_OF_TEN = np.array([10**power for power in range(_MOST_DECIMALS + 1)], object)
 
 
@@ -57,6 +58,11 @@ def ratios(values: np.ndarray) -> Ratios:
 def quotients(above: Any, below: Any) -> np.ndarray:
     """The nearest float64 to each ratio of Python integers, however long they are."""
     return np.asarray(above / below, float)
+
+
+def float_shrink(divisors: np.ndarray) -> np.ndarray:
+    """What to divide all the parts of a fraction by, for them to fit in float64. It is 1 unless they are very long."""
+    return np.maximum(divisors >> _LONGEST_DIVISOR_BITS, 1)
 
 
 def by_group(join: np.ufunc, values: np.ndarray, starts: np.ndarray, empty: Any) -> np.ndarray:

@@ -47,43 +47,74 @@ class Entries(NamedTuple):
         return take(self.rows, places), take(self.counts, places)
 
 
+class Limits(NamedTuple):
+    """Of some rows."""
+
+    low: Any
+    high: Any
+    weight: Any  # float64: the violation that one count of excess makes
+
+    def of(self, rows: Array) -> "Limits":
+        return Limits(*(take(array, rows) for array in self))
+
+    def violations(self, sums: Array) -> Array:
+        return jnp.maximum(jnp.maximum(self.low - sums, sums - self.high), 0) * self.weight
+
+
 class Reals(NamedTuple):
-    """The r real variables that are pushed, and the H sides that hold them."""
+    """The r real variables that are pushed, the s rows that they are in, and the H sides that hold them."""
 
     columns: Any  # (r,)
     push: Any  # (r,) -1 or 1
     low: Any  # (r,)
     high: Any  # (r,)
     costs: Any  # (k, r)
-    entries: Entries
+    rows: Any  # (s,)
+    places: Any  # (m,) of each row among those; s for the others
+    entries: Entries  # with rows by their places
+    limits: Limits  # (s,)
     held: Any  # (H,) which of the r
-    rows: Any  # (H,)
+    holder: Any  # (H,) which of the s
     limit: Any  # (H,)
     pivot: Any  # (H,) the held variable's count in that row
 
     def tight(self, sums: Array, levels: int) -> Array:
-        """The whole variables' (m,) sums -> (r,) values. Each pass settles one more level."""
+        """The whole variables' (s,) sums -> (r,) values. Each pass settles one more level."""
         sign = -jnp.asarray(self.push)  # mirrored by this, every variable is pushed down
         rest, facing = jnp.where(sign > 0, self.low, -self.high), jnp.sign(self.pivot) * sign[self.held]
 
-        def settled(_: Any, values: Array) -> Array:
-            others = self.entries.added(sums, values)[self.rows] - self.pivot * values[self.held]
+        def meeting(others: Array) -> Array:
             needs = -(facing * (others - self.limit) // jnp.abs(self.pivot))
             return jnp.clip(sign * rest.at[self.held].max(needs), self.low, self.high)
 
-        return settled(0, sign * rest) if levels == 1 else jax.lax.fori_loop(0, levels, settled, sign * rest)
+        def next_level(_: Any, values: Array) -> Array:
+            return meeting(self.entries.added(sums, values)[self.holder] - self.pivot * values[self.held])
+
+        values = meeting(sums[self.holder])
+        return values if levels == 1 else jax.lax.fori_loop(1, levels, next_level, values)
+
+    def outcome(self, sums: Array, levels: int) -> tuple[Array, Array]:
+        """The whole variables' (s,) sums -> what these add to the (k,) scores, and the violation of their rows."""
+        values = self.tight(sums, levels)
+        return (self.costs * values).sum(axis=1), self.limits.violations(self.entries.added(sums, values)).sum()
 
 
-class Sums(NamedTuple):
-    """A model with no rows is given an empty one."""
+class Shape(NamedTuple):
+    """What is fixed at compile time."""
+
+    levels: int  # of real variables
+    column_height: int  # the most rows that a whole variable is in
+    neighbour_work: int  # numbers touched for the outcome of one change
+
+
+class DeviceModel(NamedTuple):
+    """The model's m rows are followed by an empty one, so that no array is empty."""
 
     low: Any  # (n,) 0 for a real variable
     high: Any  # (n,) likewise
     costs: Any  # (k, n)
     entries: Entries  # of the whole variables
-    row_low: Any  # (m,)
-    row_high: Any  # (m,)
-    weight: Any  # (m,) float32: the violation that one count of excess makes
+    limits: Limits  # with no weight on the rows that `reals` answers for
     reals: Reals | None
 
     def whole_values(self, solution: Array) -> Array:
@@ -91,44 +122,56 @@ class Sums(NamedTuple):
 
     def tally(self, solution: Array) -> Tally:
         values = self.whole_values(solution)
-        return Tally((self.costs * values).sum(axis=1), self.entries.added(jnp.zeros_like(self.row_low), values))
+        return Tally((self.costs * values).sum(axis=1), self.entries.added(jnp.zeros_like(self.limits.low), values))
 
     def step(self, solution: Array, component: Array, value: Array) -> Array:
         """How far a move takes its variable, which may be fixed or real."""
         low, high = take(self.low, component), take(self.high, component)
         return jnp.clip(value.astype(jnp.int64), low, high) - jnp.clip(take(solution, component), low, high)
 
-    def completed(self, tally: Tally, levels: int) -> Tally:
-        """With what the real variables add."""
-        if self.reals is None:
-            return tally
-        values = self.reals.tight(tally.rows, levels)
-        scores = tally.scores + (self.reals.costs * values).sum(axis=1)
-        return Tally(scores, self.reals.entries.added(tally.rows, values))
-
-    def violations(self, sums: Array, rows: Array | None = None) -> Array:
-        """float32, for the sums of all rows or of those given."""
-        low, high, weight = (
-            array if rows is None else take(array, rows) for array in (self.row_low, self.row_high, self.weight)
-        )
-        return jnp.maximum(jnp.maximum(low - sums, sums - high), 0).astype(jnp.float32) * weight
+    def outcome(self, tally: Tally, shape: Shape) -> tuple[Array, Array]:
+        scores, violation = tally.scores, self.limits.violations(tally.rows).sum()
+        if self.reals is not None:
+            costs, more = self.reals.outcome(take(tally.rows, self.reals.rows), shape.levels)
+            scores, violation = scores + costs, violation + more
+        return scores, violation.astype(jnp.float32)
 
 
-def sums_of(counting: Counting) -> Sums:
-    counted, holds = counting.counted, counting.holds
-    height, pushed = len(counted.row_low), np.flatnonzero(holds.push)
-    matrix, reals = counted.matrix.tocsc(), None
-    if len(pushed):
-        rows = holds.sides.rows
-        limit = np.where(holds.sides.upper, counted.row_high[rows], counted.row_low[rows])
-        pivot = counting.units.counts[holds.sides.entries[holds.held]].astype(np.int64)
-        own = holds.push[pushed], counted.low[pushed], counted.high[pushed], counted.costs[:, pushed]
-        reals = Reals(
-            pushed, *own, Entries.of(matrix[:, pushed]), np.searchsorted(pushed, holds.columns), rows, limit, pivot
-        )
+def device_model(counting: Counting) -> tuple[DeviceModel, Shape]:
+    counted, levels = counting.counted, int(counting.holds.level.max())
+    weight = np.maximum(1 / counting.units.typical[: len(counted.row_low)], _LEAST_WEIGHT)
+    limits = Limits(*(np.append(array, 0) for array in (counted.row_low, counted.row_high, weight)))
+    matrix, reals, real_work = counted.matrix.tocsc(), None, 0
+    if levels:
+        reals = _reals(counting, matrix, limits)
+        limits.weight[reals.rows], real_work = 0, len(reals.rows) + levels * len(reals.entries.rows)
         matrix.data[np.repeat(counted.real, np.diff(matrix.indptr))] = 0
         matrix.eliminate_zeros()
-    weight = np.maximum(1 / counting.units.typical[:height], _LEAST_WEIGHT).astype(np.float32)
-    by_row = (np.pad(array, (0, int(not height))) for array in (counted.row_low, counted.row_high, weight))
     low, high = (np.where(counted.real, 0, bound) for bound in (counted.low, counted.high))
-    return Sums(low, high, counted.costs, Entries.of(matrix), *by_row, reals)
+    height = max(int(np.diff(matrix.indptr).max()), 1)
+    model = DeviceModel(low, high, counted.costs, Entries.of(matrix), limits, reals)
+    return model, Shape(levels, height, height + real_work)
+
+
+def _reals(counting: Counting, matrix: csc_array, limits: Limits) -> Reals:
+    counted, holds = counting.counted, counting.holds
+    columns, holders = np.flatnonzero(holds.push), holds.sides.rows
+    entries = Entries.of(matrix[:, columns])
+    rows = np.union1d(entries.rows[:-1], [matrix.shape[0]]).astype(np.int32)
+    places = np.full(len(limits.low), len(rows), np.int32)
+    places[rows] = np.arange(len(rows))
+    return Reals(
+        columns=columns,
+        push=holds.push[columns],
+        low=counted.low[columns],
+        high=counted.high[columns],
+        costs=counted.costs[:, columns],
+        rows=rows,
+        places=places,
+        entries=entries._replace(rows=np.append(places[entries.rows[:-1]], np.int32(0))),
+        limits=Limits(*(array[rows] for array in limits)),
+        held=np.searchsorted(columns, holds.columns),
+        holder=places[holders],
+        limit=np.where(holds.sides.upper, counted.row_high[holders], counted.row_low[holders]),
+        pivot=counting.units.counts[holds.sides.entries[holds.held]].astype(np.int64),
+    )

@@ -69,6 +69,18 @@ class Expressions(NamedTuple):
             doubt=scaled.doubt + scaled.each(np.add, np.abs(scaled.coefficients()) * doubtful),
         ).keeping(~gone)
 
+    def without_idle_limits(self, among: np.ndarray, low: np.ndarray, high: np.ndarray) -> "Expressions":
+        """Without those limits of the (M,) marked rows that the variables' (n,) bounds already imply."""
+        rows, limited = self.keeping(among[self.owners]), self.limited.copy()
+        for side, sign in enumerate((1, -1)):
+            worst = np.where(sign * rows.counts > 0, low[rows.columns], high[rows.columns])
+            above, below, _ = ratios(np.where(np.isfinite(worst), worst, 0))
+            common = rows.each(np.lcm, below, 1)
+            total = rows.each(np.add, rows.counts * above * (common[rows.owners] // below))
+            met = sign * (total + (self.constant - self.limits[side]) * common) >= 0
+            limited[side] &= ~(among & met & rows.each(np.logical_and, np.isfinite(worst), True))
+        return self._replace(limited=limited)
+
 
 def expressions_of(statement: Statement) -> Expressions:
     """The statement's rows and objectives, with its fixed real variables as constants."""

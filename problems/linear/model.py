@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from eojax.details import Details
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
-from eojax.kernels.arrays import take
-from eojax.problem import Labels, Problem, checked_values
+from eojax.problem import Labels, Problem, Work, checked_values
 
 from .account import model_details
 from .arrays import stated
 from .checks import checked_statement
 from .counting import count
-from .device_model import Tally, sums_of
+from .deltas import move_outcomes, moved, swap_outcomes
+from .device_model import Tally, device_model
 from .statement import Statement
 from .valuation import Valuation
 
@@ -49,8 +49,8 @@ class Linear(Problem):
 
     family = "linear"
     needs_x64 = True
-    array_fields = ("sums", "score_sizes")
-    static_fields = ("levels", "column_height")
+    array_fields = ("device_model", "score_sizes")
+    static_fields = ("shape",)
     encoding: Binary | Integer
 
     def __init__(
@@ -78,10 +78,8 @@ class Linear(Problem):
         self.counted, self.objectives = counting.counted, statement.objectives
         self.score_slack = counting.units.slack[scores]
         self.score_sizes = (counting.units.multiple / counting.units.divisor)[scores].astype(np.float32)
-        self.sums, self._valuation = sums_of(counting), Valuation(statement, counting)
-        self.levels = int(counting.holds.level.max())
-        self.column_height = max(int(np.diff(self.sums.entries.starts).max()), 1)
-        low, high = self.sums.low, self.sums.high
+        (self.device_model, self.shape), self._valuation = device_model(counting), Valuation(statement, counting)
+        low, high = self.device_model.low, self.device_model.high
         self.encoding = Binary(len(low)) if low.min() >= 0 and high.max() <= 1 else Integer(low, high)
 
     def __repr__(self) -> str:
@@ -90,27 +88,33 @@ class Linear(Problem):
 
     def values(self, solution: Array) -> Array:
         """Traced. One (n,) solution -> its (n,) int64 counted values, with the real variables tight."""
-        values, reals = self.sums.whole_values(solution), self.sums.reals
+        values, reals = self.device_model.whole_values(solution), self.device_model.reals
         if reals is None:
             return values
-        return values.at[reals.columns].set(reals.tight(self.tally(solution).rows, self.levels))
+        return values.at[reals.columns].set(reals.tight(self.tally(solution).rows[reals.rows], self.shape.levels))
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         return self.outcome(self.tally(solution))
 
     def tally(self, solution: Array) -> Tally:
-        return self.sums.tally(solution)
+        return self.device_model.tally(solution)
 
     def outcome(self, tally: Tally) -> tuple[Array, Array]:
-        scores, rows = self.sums.completed(tally, self.levels)
-        return scores, self.sums.violations(rows).sum()
+        return self.device_model.outcome(tally, self.shape)
 
     def tally_after_move(self, solution: Array, tally: Tally, component: Array, value: Array) -> Tally:
-        component = jnp.asarray(component)
-        step = self.sums.step(solution, component, jnp.asarray(value))
-        rows, counts = self.sums.entries.column(component, self.column_height)
-        scores = tally.scores + step * take(self.sums.costs.T, component)
-        return Tally(scores, tally.rows.at[rows].add(step * counts, mode="promise_in_bounds"))
+        model, component = self.device_model, jnp.asarray(component)
+        return moved(model, self.shape, tally, component, model.step(solution, component, jnp.asarray(value)))
+
+    def move_outcomes(self, solution: Array, tally: Tally, components: Any) -> tuple[Array, Array]:
+        return move_outcomes(self.device_model, self.shape, solution, tally, jnp.asarray(components))
+
+    def swap_outcomes(self, solution: Array, tally: Tally, first: Any, second: Any) -> tuple[Array, Array]:
+        return swap_outcomes(self.device_model, self.shape, solution, tally, jnp.asarray(first), jnp.asarray(second))
+
+    def scoring_work(self) -> Work:
+        matrix, each = self.counted.matrix, self.shape.neighbour_work
+        return Work(evaluation=sum(matrix.shape) + matrix.nnz + each, neighbour=each)
 
     def objectives_of(self, scores: ArrayLike) -> np.ndarray:
         """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""
@@ -128,7 +132,7 @@ class Linear(Problem):
     def checked(self, solution: ArrayLike) -> np.ndarray:
         """The whole variables' values, and 0 for each real one, since they fix it."""
         real = self.counted.real
-        low, high = np.where(real, -np.inf, self.sums.low), np.where(real, np.inf, self.sums.high)
+        low, high = np.where(real, -np.inf, self.device_model.low), np.where(real, np.inf, self.device_model.high)
         return np.where(real, 0, checked_values(solution, (low, high, ~real), self.labels)).astype(np.int64)
 
     def explain(self, solution: ArrayLike) -> str:

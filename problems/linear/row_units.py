@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .decimals import TOLERANCE, integers, power_of_ten, quotients
+from .decimals import TOLERANCE, float_shrink, integers, power_of_ten, quotients
 from .expressions import Expressions
 from .real_units import RealUnits
 from .reals import Holds
@@ -13,7 +13,6 @@ _MOST_COUNTS = 2.0**61 * (1 - 1e-9)  # in any sum, less the error of the float s
 _MOST_LOSS = 1e-6  # relative: the most that fitting into 64 bits may change a sum; other solvers' usual tolerance
 _MOST_TOLERANCE = 1e-2  # of a typical coefficient: with more, a rounded row could not tell whole steps apart
 _FLOAT_ERROR = 1e-13  # relative: of an objective that is summed in floats
-_LONGEST_DIVISOR_BITS = 200  # with a longer one, the parts of a fraction are scaled down to stay within float64
 
 
 class RowUnits(NamedTuple):
@@ -36,41 +35,55 @@ class RowUnits(NamedTuple):
 
 def row_units(expressions: Expressions, holds: Holds, reals: RealUnits, whole: np.ndarray) -> RowUnits:
     """The largest unit that measures an expression exactly; or, if its sums would not fit, the finest that does."""
-    scaled, owners, columns = expressions.in_units(reals.above, reals.below), expressions.owners, expressions.columns
+    scaled, columns = expressions.in_units(reals.above, reals.below), expressions.columns
     each, pivots = scaled.each, holds.sides.entries[holds.held]
     reach = np.maximum(np.maximum(-reals.low, reals.high), 1).astype(float)[columns]
-    terms = np.abs(scaled.coefficients()) * reach
+    terms = np.abs(scaled.coefficients()) * reach  # the most that each can add, in the user's units
     above, below, fitted = _units(scaled, each(np.add, terms), pivots)
     unit = quotients(above, below * scaled.divisor)
-    counts, error = _rounded(scaled, above, below, fitted)
-    error = each(np.add, error * reach)
-    rounded = scaled.rounded | ~reals.exact[columns]
-    tolerance = TOLERANCE * (each(np.add, terms * scaled.rounded) + scaled.doubt) / unit + error
-    limits = _limits(scaled, above, below, tolerance)
-    # So that a variable on a grid is rounded the way that it is pushed.
-    gridded = ~reals.exact[holds.columns]
-    rows, upper = holds.sides.rows[gridded], holds.sides.upper[gridded].astype(int)
-    limits[upper, rows] += (2 * upper - 1) * (np.abs(counts[pivots[gridded]]) - 1)
+    counts, misses = _rounded(scaled, above, below, fitted)
+    error = each(np.add, misses * reach) * unit
+    blur = error + TOLERANCE * each(np.add, terms * scaled.rounded)
+    limits = _limits(
+        scaled, above, below, (blur + TOLERANCE * scaled.doubt) / unit, _give(holds, reals, counts, scaled)
+    )
 
-    typical = _typical(expressions, whole)
-    least_plain = each(np.minimum, np.where(rounded, np.inf, terms), np.inf)
-    scale = each(np.add, np.where(rounded, terms, least_plain[owners]))
-    loss = error * unit / np.where(scale > 0, scale, 1)
+    rounded, typical = scaled.rounded | ~reals.exact[columns], _typical(expressions, whole)
     # Whole variables with exact coefficients are summed exactly or not at all.
     unfit = fitted & ~each(np.logical_or, rounded | ~whole[columns], False)
-    blur = TOLERANCE * each(np.add, terms * scaled.rounded) + error * unit
     unfit |= scaled.limited.any(axis=0) & (blur > _MOST_TOLERANCE * typical)
-    unfit[owners[pivots[counts[pivots] == 0]]] = True
+    unfit[scaled.owners[pivots[counts[pivots] == 0]]] = True
+    loss = _relative(error, scaled, terms, rounded)
     exact = ~fitted & ~each(np.logical_or, rounded, False) & (scaled.doubt == 0)
-    slack = (
-        error
-        + ~exact * _FLOAT_ERROR * (each(np.add, terms) + np.abs(quotients(scaled.constant, scaled.divisor))) / unit
-    )
+    size = each(np.add, terms) + np.abs(quotients(scaled.constant, scaled.divisor))
     parts = np.stack([above, scaled.constant * below, scaled.divisor * below])
     parts //= np.gcd.reduce(parts)
-    multiple, offset, divisor = quotients(parts, np.maximum(parts[2] >> _LONGEST_DIVISOR_BITS, 1))
-    loss = np.where(unfit | (loss > _MOST_LOSS), np.inf, loss)
-    return RowUnits(counts, limits, multiple, offset, divisor, exact, slack, typical / unit, loss)
+    multiple, offset, divisor = quotients(parts, float_shrink(parts[2]))
+    return RowUnits(
+        counts=counts,
+        limits=limits,
+        multiple=multiple,
+        offset=offset,
+        divisor=divisor,
+        exact=exact,
+        slack=(error + ~exact * _FLOAT_ERROR * size) / unit,
+        typical=typical / unit,
+        loss=np.where(unfit | (loss > _MOST_LOSS), np.inf, loss),
+    )
+
+
+def _relative(error: np.ndarray, scaled: Expressions, terms: np.ndarray, rounded: np.ndarray) -> np.ndarray:
+    """The (M,) errors as shares of the (E,) terms. Exact ones count as their least, so that a big-M hides nothing."""
+    least = scaled.each(np.minimum, np.where(rounded, np.inf, terms), np.inf)
+    size = scaled.each(np.add, np.where(rounded, terms, least[scaled.owners]))
+    return error / np.where(size > 0, size, 1)
+
+
+def _give(holds: Holds, reals: RealUnits, counts: np.ndarray, scaled: Expressions) -> np.ndarray:
+    """(2, M) for each limit that holds a variable on a grid, the size of that variable's count; otherwise 0."""
+    gridded, sides, give = ~reals.exact[holds.columns], holds.sides, np.zeros(scaled.limits.shape, object)
+    give[sides.upper[gridded].astype(int), sides.rows[gridded]] = np.abs(counts[sides.entries[holds.held[gridded]]])
+    return give
 
 
 def _units(scaled: Expressions, reach: np.ndarray, pivots: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -97,12 +110,18 @@ def _rounded(scaled: Expressions, above: np.ndarray, below: np.ndarray, fitted: 
     return counts, error
 
 
-def _limits(scaled: Expressions, above: np.ndarray, below: np.ndarray, tolerance: np.ndarray) -> np.ndarray:
-    """(2, M) the least and most counts within the limits, give or take the (M,) tolerance."""
+def _limits(
+    scaled: Expressions, above: np.ndarray, below: np.ndarray, tolerance: np.ndarray, give: np.ndarray
+) -> np.ndarray:
+    """(2, M) the least and most counts within the limits, give or take the (M,) tolerance.
+
+    A limit may also be passed by less than its `give`, so that the variable it holds is rounded the way it is pushed.
+    """
     outward = np.array([[-1], [1]], object)
     room = outward * (scaled.limits - scaled.constant) * below
-    spare = np.where(tolerance > 0, np.floor(quotients(room % above, above) + tolerance), 0)
-    return outward * (room // above + integers(spare))
+    spare = quotients(room % above, above) + tolerance
+    spare = np.where(give > 0, np.ceil(spare) - 1, np.where(tolerance > 0, np.floor(spare), 0))
+    return outward * (room // above + integers(spare) + give)
 
 
 def _typical(expressions: Expressions, whole: np.ndarray) -> np.ndarray:

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .decimals import TOLERANCE, quotients
+from .decimals import TOLERANCE, float_shrink, quotients
 from .expressions import Expressions
 
 _MARGIN = 10 * TOLERANCE  # relative to a side's terms: covers rounded numbers, and the error of a float sum
 _EXACT_SUMS = 2.0**52  # whole numbers up to here add and divide without a harmful error
-_LONGEST_DIVISOR_BITS = 200  # with a longer one, counts are scaled down to stay within float64
 
 
 class Sides(NamedTuple):
@@ -55,7 +54,7 @@ def sides_of(expressions: Expressions, whole: np.ndarray) -> Sides:
     lengths, sign = np.diff(expressions.starts)[rows], 1 - 2 * upper
     owners = np.repeat(np.arange(len(rows)), lengths)
     entries = np.arange(len(owners)) + (expressions.starts[rows] - (lengths.cumsum() - lengths))[owners]
-    shrink = np.maximum(expressions.divisor >> _LONGEST_DIVISOR_BITS, 1)
+    shrink = float_shrink(expressions.divisor)
     limit = quotients(expressions.limits[upper, rows] - expressions.constant[rows], shrink[rows]) * sign
     doubt = expressions.doubt * quotients(expressions.divisor, shrink)
     inexact = expressions.each(np.logical_or, expressions.rounded | ~whole[expressions.columns], False)

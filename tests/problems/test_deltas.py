@@ -19,7 +19,7 @@ def symmetric(matrices):
 
 
 PROBLEMS = {
-    **{name: build for name, build in TINY.items() if name != "gap"},  # which has tests of its own
+    **{name: build for name, build in TINY.items() if name not in ("gap", "linear")},  # which have tests of their own
     "knapsack with negative profits": lambda: Knapsack(knapsack_arrays(1)[0] - 20, *knapsack_arrays(1)[1:]),
     "symmetric distances": lambda: MQAP(symmetric(mqap_arrays(1)[0]), mqap_arrays(1)[1] - 9),
     "symmetric flows": lambda: MQAP(mqap_arrays(2)[0], symmetric(mqap_arrays(2)[1])),

@@ -22,7 +22,7 @@ from eojax.runtime.limits import Counters
 
 SAMPLES = ROOT / "tests" / "samples"
 # How a family holds its data on the device is its own affair.
-DEVICE_DATA = re.compile(r"tables|pair_ranks|efficiency|(\w+_)?units?|cost_offset")
+DEVICE_DATA = re.compile(r"tables|device_model|shape|pair_ranks|efficiency|(\w+_)?units?|cost_offset")
 OPERATORS = ("__len__", "__or__", "__and__", "__enter__", "__exit__")
 
 

@@ -7,7 +7,7 @@ from jax import Array
 
 from ...kernels import moves
 from ...kernels.moves import Current
-from ...problem import Points, Problem
+from ...problem import Points, Problem, Work
 from ...settings import setting
 from ..alpha import AlphaSetting
 from ..base import Algorithm, State, period_for
@@ -25,6 +25,9 @@ class TrajectoryAlgorithm(AlphaSetting, Algorithm):
 
     def exchange_period(self, problem: Problem) -> int:
         return period_for(self.population_size())
+
+    def step_work(self, problem: Problem, work: Work) -> int:
+        return problem.encoding.size * work.neighbour  # to share out the blame for a violation
 
     def scan_size(self, problem: Problem, shared: Any) -> int:
         return self.tries

@@ -6,12 +6,20 @@ from jax import Array
 
 from ...kernels import selection
 from ...kernels.moves import Current, points, ranking_of
-from ...problem import Problem
+from ...problem import Problem, Work
+
+_PAIRS_PER_NUMBER = 16  # comparisons that take as long as a delta spends on one number, being vectorised and not stored
 
 
 def levels(size: int) -> int:
     """One more than the highest `badness` of `size` components."""
     return max(size, selection.FLOAT_LEVELS)
+
+
+def ranking_work(problem: Problem, work: Work) -> int:
+    """The numbers touched to score every component, and to compare every pair."""
+    size = problem.encoding.size
+    return size * work.neighbour + size**2 // _PAIRS_PER_NUMBER
 
 
 def badness(problem: Problem, current: Current) -> Array:

@@ -9,7 +9,7 @@ from jax import Array
 from ...compilation import on_cpu
 from ...kernels import local_search, moves
 from ...kernels.moves import Current
-from ...problem import Points, Problem
+from ...problem import Points, Problem, Work
 from ...settings import setting
 from ..alpha import AlphaSetting
 from ..base import MAX_POPULATION, Algorithm, Info, State, period_for
@@ -42,6 +42,9 @@ class DescentAlgorithm(AlphaSetting, Algorithm):
 
     def exchange_period(self, problem: Problem) -> int:
         return _LOCAL_SEARCH_PERIOD if self.local_search else period_for(self.population_size())
+
+    def step_work(self, problem: Problem, work: Work) -> int:
+        return self.local_search * self.scan_size(problem, None) * work.neighbour
 
     def scan_size(self, problem: Problem, shared: Any) -> int:
         return local_search.neighbours_per_round(problem)

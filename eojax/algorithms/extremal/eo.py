@@ -13,7 +13,7 @@ from jax import Array
 from ...kernels import draws, moves, scales, selection
 from ...kernels.arrays import take_own
 from ...kernels.moves import Current
-from ...problem import Points, Problem
+from ...problem import Points, Problem, Work
 from ...settings import setting
 from ..base import Info, State
 from . import component_ranks, memory, restoration
@@ -44,6 +44,9 @@ class EO(DescentAlgorithm):
 
     def prepare(self, problem: Problem, key: Array) -> Any:
         return Shared(selection.rank_law(self.tau, problem.encoding.size), scales.gain_weights(problem))
+
+    def step_work(self, problem: Problem, work: Work) -> int:
+        return super().step_work(problem, work) + component_ranks.ranking_work(problem, work)
 
     def advance(self, problem: Problem, state: State) -> tuple[Members, Info]:
         members = state.members

@@ -12,7 +12,7 @@ from jax import Array, lax
 from ...kernels import draws, moves, selection
 from ...kernels.arrays import take_own, where_members
 from ...kernels.moves import Current
-from ...problem import Points, Problem
+from ...problem import Points, Problem, Work
 from ...settings import setting
 from ..base import MAX_POPULATION, Algorithm, Info, State, period_for
 from . import component_ranks, roulette_search
@@ -50,6 +50,9 @@ class HMEO(Algorithm):
 
     def exchange_period(self, problem: Problem) -> int:
         return period_for(self.population_size(), _LONGEST_PERIOD)
+
+    def step_work(self, problem: Problem, work: Work) -> int:
+        return self.scan_size(problem, None) * work.neighbour + component_ranks.ranking_work(problem, work)
 
     def scan_size(self, problem: Problem, shared: Any) -> int:
         return roulette_search.rows_per_stretch(problem.encoding.size) * problem.encoding.size

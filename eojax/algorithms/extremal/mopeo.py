@@ -12,7 +12,7 @@ from jax import Array
 from ...kernels import dominance, draws, mixtures
 from ...kernels.arrays import columns
 from ...kernels.points import empty_front
-from ...problem import Front, Points, Problem
+from ...problem import Front, Points, Problem, Work
 from ...settings import setting
 from ..base import MAX_POPULATION, Info, State
 from ..proposer import Proposer
@@ -35,6 +35,9 @@ class MOPEO(Proposer):
 
     def most_evaluations(self, problem: Problem) -> int:
         return self.population_size() * problem.encoding.size
+
+    def step_work(self, problem: Problem, work: Work) -> int:
+        return problem.encoding.size * work.evaluation
 
     def prepare(self, problem: Problem, key: Array) -> Front:
         return empty_front(problem, self.archive)

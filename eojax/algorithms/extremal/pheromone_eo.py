@@ -15,7 +15,7 @@ from ...kernels.arrays import columns, take, take_cell, take_own, where_members
 from ...kernels.points import empty_front, largest
 from ...problem import Front, Problem
 from ...settings import setting
-from ..base import MAX_POPULATION, Info, State
+from ..base import MAX_POPULATION, Info, State, unlisted
 from ..proposer import Proposer
 from . import elite
 
@@ -46,9 +46,9 @@ class PheromoneEO(Proposer):
     archive: int = setting(256, "most points in the archive that tells what is non-dominated", low=1, high=10**4)
 
     def obstacle(self, problem: Problem) -> str | None:
-        return (
-            "it lays pheromone on each component's values, and these are real" if problem.encoding.continuous else None
-        )
+        if problem.encoding.continuous:
+            return f"it lays pheromone on each component's values, and {unlisted(problem)}"
+        return None
 
     def prepare(self, problem: Problem, key: Array) -> Shared:
         size, values = problem.encoding.size, problem.encoding.values
