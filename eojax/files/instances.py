@@ -16,6 +16,7 @@ from ..problem import Problem
 from ..settings import SEED
 from .destinations import write_atomically
 from .family import chosen_options, families
+from .lookalikes import lookalike
 from .sheets.csv_folder import table_files
 from .tabular_problems import holds_tables, load_tables
 from .templates import is_template, write_template
@@ -75,14 +76,19 @@ def _plain(value: Any) -> Any:
 def _load_text(text: Source, options: dict[str, Any]) -> Problem:
     for family in sorted(families().values(), key=lambda family: family.fallback):
         if family.recognises(text):
+            if family.fallback and (other := lookalike(text)):
+                raise text.error(f"this is laid out as {other}, which is not among the formats: {_formats()}")
             refusal = f"{text.name}: {{}} does not apply to a {family.name} file"
             return family.read(text, chosen_options(family.options, options, refusal))
     if text.name.lower().endswith((".csv", ".tsv")):
         raise text.error(f"a problem has several tables, so name their folder: {Path(text.name).parent}{os.sep}")
-    known = ", ".join(f"{family.formats} ({family.name})" for family in families().values())
     start = len(text.text) - len(text.text.lstrip())
     opening = text.text[start : start + 40].partition("\n")[0]
-    raise text.error(f"no known format begins with {opening!r}; the formats are {known}", start)
+    raise text.error(f"no known format begins with {opening!r}; the formats are {_formats()}", start)
+
+
+def _formats() -> str:
+    return ", ".join(f"{family.formats} ({family.name})" for family in families().values())
 
 
 def _find(name: str) -> Source:

@@ -88,6 +88,8 @@ def decoded(raw: bytes, path: str, code_page: Callable[[], str]) -> Source:
         raise InputError(f"{path}: this is not a text file")
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
+    if "\r\r" not in text:  # the usual case, and far quicker
+        return Source(path, text.replace("\r\n", "\n").replace("\r", "\n"))
     return Source(path, re.sub(r"\r+\n?", lambda ends: "\n" * _lines_ended(ends[0]), text))
 
 

@@ -17,6 +17,7 @@ from eojax.validation import MAX_OBJECTIVES
 from .statement import Statement
 
 INFINITE = 1e20  # from here on a limit is no limit, as in HiGHS, SCIP, Gurobi and CPLEX
+_MOST_KNOWN_NUMBERS = 10_000  # a table of more would cost memory, and seldom be hit
 _FORTRAN_EXPONENT = str.maketrans("dD\u2212", "ee-")
 
 
@@ -74,6 +75,7 @@ class Draft:
         self.limits: dict[int, tuple[float, float]] = {}  # of the sums that are rows
         self.senses: dict[int, str] = {}  # of the sums that are objectives
         self.constants: dict[int, float] = {}
+        self.known_numbers: dict[str, float] = {}
         self.entry_sums, self.entry_variables, self.entry_values = array("i"), array("i"), array("d")
 
     def variable(self, name: str, offset: int) -> int:
@@ -82,6 +84,13 @@ class Draft:
             self.variables[name] = len(self.variables)
             self.variable_places.append(offset)
         return self.variables[name]
+
+    def coefficient(self, word: str, offset: int) -> float:
+        """Most files repeat a few numbers, so callers look in `known_numbers` first."""
+        value = number(self.source, word, offset)
+        if len(self.known_numbers) < _MOST_KNOWN_NUMBERS:
+            self.known_numbers[word] = value
+        return value
 
     def add_sum(self, name: str, offset: int) -> int:
         self.sums.append(name)

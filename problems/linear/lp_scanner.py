@@ -14,7 +14,7 @@ COMPARISON = r"(?><=|=<|>=|=>|==|[<>=])"
 
 _TERM = re.compile(rf"\s*+([-+][-+\s]*+)?(?:({_DIGITS})\s*+(?:\*\s*+(?={NAME}))?)?(?:({NAME})(?!\s*+:))?")
 _LABEL = re.compile(r"([^\s:<>=]++)\s*+:")
-_SPACE = re.compile(r"\s*+")
+_SPACE = re.compile(r"\s+")
 _NO_NAMES = ("nan", "inf", "infinity")
 
 
@@ -31,8 +31,8 @@ class Scanner:
 
     def more(self) -> bool:
         """Skip white space, and tell whether anything is left."""
-        space = _SPACE.match(self.text, self.offset, self.end)
-        self.offset = space.end() if space else self.offset
+        if space := _SPACE.match(self.text, self.offset, self.end):
+            self.offset = space.end()
         return self.offset < self.end
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
@@ -52,27 +52,28 @@ class Scanner:
     def terms(self, index: int) -> list[float]:
         """Enter the terms that come next in the sum `index`, and return its constants."""
         draft, text, end, offset = self.draft, self.text, self.end, self.offset
-        source, known, constants, first = draft.source, draft.variables, [], True
-        while term := _TERM.match(text, offset, end):
+        known, numbers, match = draft.variables, draft.known_numbers, _TERM.match
+        variables, values, constants = [], [], []
+        while term := match(text, offset, end):
             signs, digits, name = term.groups()
-            if not (signs or first):
+            if signs and not (digits or name):
+                self.offset = term.end()
+                raise self.unexpected("a number or a variable after the sign")
+            if not signs and (offset > self.offset or not (digits or name)):  # only the first term needs no sign
                 break
-            if not (digits or name):
-                if signs:
-                    self.offset = term.end()
-                    raise self.unexpected("a number or a variable after the sign")
-                break
-            value = number(source, digits, term.start(2)) if digits else 1.0
-            if signs and signs.count("-") % 2:
+            value = (numbers.get(digits) or draft.coefficient(digits, term.start(2))) if digits else 1.0
+            if signs and "-" in signs and signs.count("-") % 2:
                 value = -value
             if name:
-                draft.entry_sums.append(index)
-                draft.entry_variables.append(known[name] if name in known else self._new_variable(name, term.start(3)))
-                draft.entry_values.append(value)
+                variables.append(known.get(name) or self._variable(name, term.start(3)))
+                values.append(value)
             else:
                 constants.append(value)
-            offset, first = term.end(), False
+            offset = term.end()
         self.offset = offset
+        draft.entry_sums.fromlist([index] * len(values))
+        draft.entry_variables.fromlist(variables)
+        draft.entry_values.fromlist(values)
         return constants
 
     def unexpected(self, expected: str) -> InputError:
@@ -85,7 +86,9 @@ class Scanner:
             return source.error("quadratic terms are not supported, only linear ones", self.offset)
         return source.error(f"expected {expected}, not {rest!r}", self.offset)
 
-    def _new_variable(self, name: str, offset: int) -> int:
+    def _variable(self, name: str, offset: int) -> int:
         if name.lower() in _NO_NAMES:
             raise self.draft.source.error(f"{name!r} is not a finite number", offset)
+        if name.count("(") > name.count(")") and name.startswith("("):
+            raise self.draft.source.error("an LP file cannot group terms in parentheses; multiply them out", offset)
         return self.draft.variable(name, offset)

@@ -11,6 +11,7 @@ from .mps_lines import REFUSED, lines
 from .mps_sections import Sections
 
 _PULP_SENSE = re.compile(r"\* ?SENSE: ?(\w+)")
+_CUT_SHORT = "the file ends here with no ENDATA, so it may have been cut short"
 _MEANT_DIGITS = 12  # people state no more, and a true third is then far from its rounded form
 _WRITERS_ERROR = 1e-14  # relative: that of a subtraction, and of printing 15 digits
 
@@ -26,7 +27,11 @@ def read(source: Source) -> Reading:
             failures.append((sections.offset, str(error)))
         else:
             return _finish(sections)
-    raise InputError(max(failures, key=lambda failure: failure[0])[1])
+    offset, message = max(failures, key=lambda failure: failure[0])
+    last_line = source.text[offset:].strip()
+    if "\n" not in last_line and "ENDATA" not in source.text.upper():  # half a line is not the true fault
+        raise source.error(_CUT_SHORT, offset)
+    raise InputError(message)
 
 
 def _read_lines(sections: Sections, fixed: bool) -> None:
@@ -60,7 +65,7 @@ def _read_lines(sections: Sections, fixed: bool) -> None:
         else:
             raise sections.error(f"{words[0]!r:.40} is not a section of an MPS file; expected NAME, OBJSENSE or ROWS")
     if "ENDATA" not in seen:
-        raise sections.error("the file ends here with no ENDATA, so it may have been cut short")
+        raise sections.error(_CUT_SHORT)
     if "RHS" not in seen and "RHS" in sections.draft.variables:
         place = sections.draft.variable_places[sections.draft.variables["RHS"]]
         raise source.error("the heading RHS is missing above this line", place)

@@ -18,9 +18,11 @@ REFUSED = {
 }
 _SECTIONS = {name: name for name in (*READ, *REFUSED)} | {"OBJSENS": "OBJSENSE", "OBJSENCE": "OBJSENSE"}
 _WITH_WORDS = ("NAME", "OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION")  # may go on after the keyword
+_COMMENTS = r"(?:\s|\*[^\n]*+)*+"
+# NAME alone is no sign of MPS: TSPLIB files and tables begin with it too.
 _OPENING = re.compile(
-    r"(?:\s|\*[^\n]*+)*+(?:NAME(?![^ \t\n])(?![ \t]*:)|OBJSEN[SC]E?\b|ROWS[ \t]*\n)", re.IGNORECASE
-)  # TSPLIB files begin with `NAME :`
+    rf"{_COMMENTS}(?:NAME\b[^\n]*+{_COMMENTS})?(?:OBJSEN[SC]E?\b|OBJNAME\b|ROWS[ \t]*(?:\n|\Z))", re.IGNORECASE
+)
 # The six fields start in columns 2, 5, 15, 25, 40 and 50. Columns 73 to 80 once numbered the cards.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) {11}.{0,8}")
 _FIXED_WIDTH = 72

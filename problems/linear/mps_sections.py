@@ -72,7 +72,7 @@ class Sections:
             self.weights[row] = attributes[1] if attributes else 1.0
 
     def column(self, words: list[str]) -> None:
-        if len(words) != 3:
+        if len(words) not in (3, 5) or (len(words) == 5 and words[3][0] == "$"):
             words = _before_comment(words, 3)
             if len(words) not in (3, 5):
                 raise self._misshapen(words, "a column's name, then one or two rows with a value each")
@@ -80,12 +80,14 @@ class Sections:
             return self._marker(words)
         if words[0] != self._column_name:
             self._open_column(words[0])
-        draft = self.draft
+        draft, rows, offset = self.draft, self.rows, self.offset
         for at in (1,) if len(words) == 3 else (1, 3):
-            draft.entry_sums.append(self._row(words[at]))
+            draft.entry_sums.append(rows.get(words[at]) or self._row(words[at]))
             draft.entry_variables.append(self._column)
-            draft.entry_values.append(number(self.source, words[at + 1], self.offset))
-            self.entry_places.append(self.offset)
+            draft.entry_values.append(
+                draft.known_numbers.get(words[at + 1]) or draft.coefficient(words[at + 1], offset)
+            )
+            self.entry_places.append(offset)
 
     def right_hand_side(self, words: list[str]) -> None:
         for row, word in self._row_values("RHS", words):
@@ -170,4 +172,7 @@ class Sections:
 
 def _before_comment(words: list[str], least: int) -> list[str]:
     """A word that begins with $ starts a comment, once the line has its `least` words."""
-    return next((words[:at] for at in range(least, len(words)) if words[at][0] == "$"), words)
+    for at in range(least, len(words)):
+        if words[at][0] == "$":
+            return words[:at]
+    return words

@@ -144,6 +144,7 @@ def test_last_rows_must_fit_the_file():
         ("+ 2", "+ [ x ^ 2 ] / 2", "line 2,.*quadratic"),
         ("+ 2", "\n risk: x", "line 3,.*multi-objectives"),
         ("2 x + y", "2 x * y", "line 4,.*quadratic"),
+        ("2 x + y", "2 (x + y)", "line 4,.*parentheses"),
         ("2 x + y", "x^2", "line 4,.*quadratic"),
         ("2 x + y", "x = 1 -> y", "line 4,.*indicator"),
         ("2 x + y", "2 x y", "line 4,.*not 'y <= 7'"),

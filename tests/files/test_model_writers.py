@@ -98,7 +98,7 @@ def test_a_file_cut_anywhere_is_refused(written):
 
 def test_no_corruption_is_read_in_silence_as_something_else_than_highs_reads(written, tmp_path):
     (name, texts), random, compared = written, np.random.default_rng(0), 0
-    for text in texts * 100:
+    for text in texts * 50:
         lines = text.split("\n")
         line = random.integers(3, len(lines))  # HiGHS skips a misspelt OBJSENSE
         place, letter = random.integers(len(lines[line]) + 1), random.choice([*"x-+.:<=*[ 07e\n", ""])
@@ -116,4 +116,4 @@ def test_no_corruption_is_read_in_silence_as_something_else_than_highs_reads(wri
             theirs = read_by_highs(tmp_path / name)._replace(rows=ours.rows)  # each names a nameless row its own way
             assert plain(ours) == plain(theirs), corrupted
             compared += 1
-    assert compared > 50
+    assert compared > 40

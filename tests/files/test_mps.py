@@ -151,6 +151,7 @@ def test_objname_picks_one_objective():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ("ND x 4\nENDATA\n", "", "line 16,.*no ENDATA"),
         ("ENDATA\n", "", "line 16,.*no ENDATA"),
         ("ENDATA\n", "ENDATA\nQUADOBJ\n x x 1", "line 18,.*quadratic"),
         ("ENDATA\n", "ENDATA\n x", "line 18,.*goes on after ENDATA"),
