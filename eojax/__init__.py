@@ -50,6 +50,13 @@ if TYPE_CHECKING:
     from .studies.collation import compare
     from .studies.study import Study
 
+    try:
+        from .problems.linear.pulp_adapter import from_pulp  # type: ignore[import-not-found]
+        from .problems.linear.pyomo_adapter import from_pyomo  # type: ignore[import-not-found]
+    except ImportError:  # tools that read a checkout find `problems` beside this folder, and not in it
+        from problems.linear.pulp_adapter import from_pulp
+        from problems.linear.pyomo_adapter import from_pyomo
+
 __all__ = [
     "EO",
     "GA",
@@ -90,7 +97,9 @@ __all__ = [
     "compare",
     "coverage",
     "define",
+    "from_pulp",
     "from_pymoo",
+    "from_pyomo",
     "generate",
     "hypervolume",
     "igd_plus",
@@ -111,6 +120,8 @@ _HOMES = {
     "check": "custom.checker",
     "define": "custom.definition",
     "from_pymoo": "custom.pymoo_adapter",
+    "from_pulp": "problems.linear.pulp_adapter",
+    "from_pyomo": "problems.linear.pyomo_adapter",
     "Assignment": "encodings.assignment",
     "Binary": "encodings.binary",
     "Permutation": "encodings.permutation",

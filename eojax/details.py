@@ -8,6 +8,33 @@ import numpy as np
 
 _BATCH_ENTRIES = 2**22  # handled at once, which bounds the memory
 
+Places = bytes | tuple[int, ...]  # some places in a list: a bit for each place, or just their numbers
+_BITS_IN_A_NUMBER = 48  # the room that one listed place takes, counted in bits of the other form
+
+
+def packed_places(chosen: np.ndarray) -> Places:
+    """A (Q,) mask in the shorter of the two forms."""
+    few = np.count_nonzero(chosen) * _BITS_IN_A_NUMBER <= len(chosen)
+    return tuple(np.flatnonzero(chosen).tolist()) if few else np.packbits(chosen).tobytes()
+
+
+def unpacked_places(places: Places) -> np.ndarray:
+    if isinstance(places, bytes):
+        return np.flatnonzero(np.unpackbits(np.frombuffer(places, np.uint8)))
+    return np.array(places, np.int64)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RowLimits:
+    """The Q limits of a linear model's inequalities that some solution reaches. A range has two limits."""
+
+    names: tuple[str, ...]  # of each limit's row
+    limits: np.ndarray  # (Q,)
+    upper: np.ndarray  # (Q,) bool: whether it is the row's most, and not its least
+    reached: tuple[Places, ...]  # by each solution
+    inequalities: int  # in the whole model
+    equalities: int
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Details:
@@ -26,6 +53,7 @@ class Details:
     capacities: np.ndarray = field(default_factory=lambda: np.zeros(0))
     rules: tuple[str, ...] | None = None  # the wording of each rule that some solution breaks
     broken: tuple[tuple[int, ...], ...] = ()  # for each solution, its places in `rules`
+    row_limits: RowLimits | None = None  # only a linear model has these
 
 
 def held_pairs(

@@ -2,6 +2,8 @@
 
 import io
 import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from os import PathLike
 from typing import Any
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from ..details import Details
 from ..files.text import Source, read_source
+from .details_form import as_details, details_fields, plain_numbers
 from .record import LeastViolating, Record, Status
 
 FORMAT = 1
@@ -34,24 +37,17 @@ _PLAIN_FIELDS: dict[str, Any] = {
 _REQUIRED = ("objectives", "front", "iterations", "evaluations", "seconds")
 
 
-def plain_numbers(values: np.ndarray) -> list[int | float]:
-    """(k,) floats as Python numbers, with whole ones as integers."""
-    return [int(value) if value.is_integer() and abs(value) <= 2**53 else value for value in values.tolist()]
-
-
 def _point(objectives: np.ndarray, solution: np.ndarray) -> dict[str, Any]:
     return {"objectives": plain_numbers(objectives), "solution": solution.tolist()}
 
 
-def details_fields(details: Details) -> dict[str, Any]:
-    return vars(details) | {
-        "pairs": details.pairs.tolist(),
-        "amounts": [*map(plain_numbers, details.amounts)],
-        "capacities": [None if limit == np.inf else limit for limit in plain_numbers(details.capacities)],
-    }
-
-
 def result_bytes(result: Record) -> bytes:
+    file = io.BytesIO()  # a large front is held once, where joined pieces would be held twice
+    file.writelines(result_pieces(result))
+    return file.getvalue()
+
+
+def result_pieces(result: Record) -> Iterator[bytes]:
     """The result as JSON, with a line for each field and for each point of the front."""
     nearest = result.least_violating
     fields = {
@@ -70,22 +66,28 @@ def result_bytes(result: Record) -> bytes:
         and _point(nearest.objectives, nearest.solution) | {"violation": nearest.violation, "broken": nearest.broken},
     }
     lines = [f'"{name}": {json.dumps(value, allow_nan=False)}' for name, value in fields.items()]
-    file = io.BytesIO()  # a large front is held once, where joined text would be copied several times
-    file.write(("{" + ",\n ".join([*lines, '"front": [\n  '])).encode())
+    yield ("{" + ",\n ".join([*lines, '"front": [\n  '])).encode()
     for row, point in enumerate(zip(result.objectives, result.solutions, strict=True)):
-        file.write((",\n  " * (row > 0) + json.dumps(_point(*point))).encode())
-    file.write(b"]}\n")
-    return file.getvalue()
+        yield (",\n  " * (row > 0) + json.dumps(_point(*point))).encode()
+    yield b"]}\n"
+
+
+def _with_array(fields: dict[str, Any]) -> dict[str, Any]:
+    """A solution becomes an array as soon as it is read: as Python floats, a large front takes four times the room."""
+    if fields.keys() == {"objectives", "solution"} and isinstance(fields["solution"], list):
+        with suppress(ValueError):  # `_rows` says what is wrong with it
+            fields["solution"] = np.array(fields["solution"])
+    return fields
 
 
 def read_record(path: str | PathLike[str]) -> Record:
     source = read_source(path, MAX_RESULT_BYTES)
-    return as_record(source, parse_json(source))
+    return as_record(source, parse_json(source, _with_array))
 
 
-def parse_json(source: Source) -> Any:
+def parse_json(source: Source, on_object: Callable[[dict[str, Any]], Any] | None = None) -> Any:
     try:
-        return json.loads(source.text)
+        return json.loads(source.text, object_hook=on_object)
     except json.JSONDecodeError as error:
         raise source.error(f"this is not valid JSON: {error.msg}", error.pos) from None
     except (RecursionError, ValueError):
@@ -110,37 +112,12 @@ def _rows(rows: Any, width: int | None, field: str) -> np.ndarray:
     if not isinstance(rows, list):
         raise ValueError(f"{field} must be a list")
     for number, row in enumerate(rows, 1):
-        width = len(row) if width is None and isinstance(row, list) else width
-        values = np.array(row if isinstance(row, list) else None)
+        listed = isinstance(row, list | np.ndarray)
+        width = len(row) if width is None and listed else width
+        values = np.asarray(row if listed else None)
         if values.shape != (width,) or values.dtype.kind not in "if" or not np.isfinite(values).all():
             raise ValueError(f"point {number} of {field} must be a list of {width or 'some'} numbers")
     return np.array(rows).reshape(len(rows), width or 0) if rows else np.zeros((0, width or 0), np.int64)
-
-
-def _details(fields: dict[str, Any], values: list[str] | None) -> Details:
-    columns, rules = tuple(map(str, fields["columns"])), fields["rules"]
-    details = Details(
-        component=str(fields["component"]),
-        value=str(fields["value"]),
-        columns=columns,
-        pairs=np.array(fields["pairs"], np.int64),
-        amounts=np.array(fields["amounts"], float).reshape(len(fields["pairs"]), len(columns)),
-        capacities=np.array([np.inf if limit is None else float(limit) for limit in fields["capacities"]]),
-        rules=None if rules is None else tuple(map(str, rules)),
-        broken=tuple(tuple(map(int, numbers)) for numbers in fields["broken"]),
-    )
-    count = len(details.capacities)
-    limited = not count or (columns and count == len(values or ()) if details.value else count <= len(columns))
-    if (
-        not limited
-        or details.pairs.ndim != 1
-        or not np.isfinite(details.amounts).all()
-        or np.isnan(details.capacities).any()
-    ):
-        raise ValueError("the details' capacities or amounts do not fit the solutions")
-    if any(not 0 <= number < len(rules or ()) for numbers in details.broken for number in numbers):
-        raise ValueError("the details name a broken rule that they lack")
-    return details
 
 
 def _record(fields: dict[str, Any]) -> Record:
@@ -166,6 +143,7 @@ def _record(fields: dict[str, Any]) -> Record:
     if values is not None and (held.dtype.kind != "i" or not np.isin(held, np.arange(len(values))).all()):
         raise ValueError(f"a solution holds a value other than 0 to {len(values) - 1}")
     finite = bool(front) or nearest is not None or not fields.get("non_finite")
+    count = len(front) if nearest is None else 1
     return Record(
         objectives=_rows([point["objectives"] for point in front], len(senses), "the front").astype(float),
         solutions=solutions,
@@ -175,7 +153,7 @@ def _record(fields: dict[str, Any]) -> Record:
         bound=None if bound is None else _rows(bound, len(senses), "the bound").astype(float),
         least_violating=nearest,
         memory=None if memory is None else _rows(memory, size, "the memory").astype(float),
-        details=_details(fields["details"], values) if "details" in fields else Details(),
+        details=as_details(fields["details"], values, count) if "details" in fields else Details(),
         component_names=components or tuple(f"x{index}" for index in range(held.shape[-1])),
         value_names=None if values is None else tuple(map(str, values)),
         **{name: fields[name] for name in _PLAIN_FIELDS if name in fields},

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .criteria import choose
+from .model_plan import Binding, binding_rows, left_out, model_lines, variable_rows
 from .record import Record
 from .summary import described, number
 
 NEAREST_MISS = "nothing feasible; the least-violating solution"
 _SURE_DIGITS = 12  # of a float64 sum of a user's amounts
+_MOST_PRINTED = 40  # of a model's variables, and of its rows, so that each list fits on a screen
 
 
 class Load(NamedTuple):
@@ -81,6 +83,15 @@ class PlanView:
         return tuple(map(Load, names, sums, details.capacities.tolist()))
 
     @property
+    def binding(self) -> tuple[Binding, ...]:
+        """The `name`, `value`, `limit` and `side` of each inequality of a linear model that is at its limit.
+
+        The side is "at most" or "at least". Equalities always bind, and are left out.
+        """
+        limits = self._result.details.row_limits
+        return () if limits is None else binding_rows(limits, self.index)
+
+    @property
     def broken(self) -> tuple[str, ...]:
         """The rules that it breaks."""
         details, nearest = self._result.details, self._result.least_violating
@@ -89,7 +100,12 @@ class PlanView:
         return () if nearest is None else nearest.broken
 
     def rows(self) -> list[list[Any]]:
-        """The plan as a table under a header: a row for each component, or for each item that is taken."""
+        """The plan as a table under a header: a row for each component, or for each item that is taken.
+
+        A linear model's non-zero variables come first.
+        """
+        if self._result.details.row_limits is not None:
+            return [["variable", "value"], *variable_rows(self._result.component_names, self.solution)]
         details, lines = self._result.details, zip(self.plan.items(), self._amounts().tolist(), strict=True)
         if not details.value:
             return [[details.component, *details.columns], *([name, *more] for (name, taken), more in lines if taken)]
@@ -102,7 +118,17 @@ class PlanView:
         return f"{place if result.status.feasible else self.why}: {described(result, self.objectives)}"
 
     def __str__(self) -> str:
+        return self.text(_MOST_PRINTED)
+
+    def text(self, most: int | None = None) -> str:
+        """The whole plan in words. Of a linear model, each list is cut to `most` lines if that is given."""
         details, loads, lines = self._result.details, self.loads, []
+        if details.row_limits is not None:
+            if broken := self.broken:
+                lines = [f"broken rows: {len(broken):,}", *(f"  {row}" for row in broken[:most])]
+                lines += left_out(len(broken), most)
+            lines += model_lines(self._result.component_names, self.solution, details.row_limits, self.binding, most)
+            return "\n  ".join([self.heading(), *lines])
         if not details.value:
             taken = [name for name, value in self.plan.items() if value]
             lines = [*map(_fullness, loads), f"{len(taken):,} of {len(self.solution):,} taken: {', '.join(taken)}"]

@@ -1,10 +1,12 @@
 """The front as a table: a row per point, with its objectives and then its solution by name."""
 
+import codecs
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from ..files.sheets.export import csv_bytes
 from .record import Record
 
 
@@ -17,3 +19,11 @@ def point_rows(result: Record, with_solutions: bool = True) -> Iterator[list[Any
     yield [*header, *result.component_names * with_solutions]
     for row, solution in zip(numbers, result.best_solutions(), strict=True):
         yield [*row.tolist(), *(solution if names is None else names[solution]).tolist() * with_solutions]
+
+
+def csv_pieces(result: Record) -> Iterator[bytes]:
+    """That table as CSV, a line at a time, so that a large front is never held as text."""
+    rows = point_rows(result)
+    yield csv_bytes([next(rows)])
+    for row in rows:
+        yield csv_bytes([row]).removeprefix(codecs.BOM_UTF8)

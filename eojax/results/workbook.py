@@ -2,6 +2,7 @@
 
 import math
 
+from ..errors import InputError
 from ..files.sheets.export import Rows, workbook_bytes
 from .plan_view import PlanView
 from .point_rows import point_rows
@@ -10,18 +11,25 @@ from .replay import replay, run_facts
 
 _MOST_SOLUTION_CELLS = 300_000  # more would take long to write and to open
 _MOST_COLUMNS = 16_000  # Excel's limit is 16,384
+_MOST_ROWS = 2**20 - 1  # Excel's limit, less the header
 
 
 def plan_workbook(result: Record, pick: PlanView | None) -> bytes:
     size, sheets = len(result.component_names), dict[str, Rows]()
     facts: list[tuple[str, object]] = [*run_facts(result), ("replay", replay(result))]
     if pick is not None:
+        if max(size, len(pick.binding), len(pick.broken)) > _MOST_ROWS:
+            raise InputError(f"a workbook's sheet holds {_MOST_ROWS:,} rows, too few for this plan: save it as .txt")
         sheets["plan"] = pick.rows()
         if loads := pick.loads:
             header = result.details.value or "limit", "used", "capacity", "spare"
             unlimited = [(*load, load.spare) if math.isfinite(load.capacity) else load[:2] for load in loads]
             sheets["loads"] = [header, *unlimited]
-        if pick.broken or result.details.rules is not None:
+        if result.details.row_limits is not None:
+            sheets["binding rows"] = [("row", "value", "limit", "side"), *pick.binding]
+            if pick.broken:
+                sheets["broken rows"] = [("row",), *((row,) for row in pick.broken)]
+        elif pick.broken or result.details.rules is not None:
             sheets["broken rules"] = [("rule",), *((rule,) for rule in pick.broken)]
         facts[:0] = [("plan", pick.heading()), *zip(result.objective_names, pick.objectives.tolist(), strict=True)]
     whole = size <= _MOST_COLUMNS and size * len(result.objectives) <= _MOST_SOLUTION_CELLS

@@ -1,14 +1,14 @@
 """Saving a result, or one plan of it, in the format that a file's extension names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from os import PathLike
 
 from ..files.destinations import check_output, write_atomically
 from ..files.sheets.export import csv_bytes
-from .json_form import result_bytes
+from .json_form import result_pieces
 from .plan_view import PlanView, usual_plan
-from .point_rows import point_rows
+from .point_rows import csv_pieces
 from .record import Record
 
 
@@ -30,9 +30,9 @@ def _report(result: Record, plan: PlanView | None) -> bytes:
     return report_bytes(result, plan)
 
 
-RESULT_WRITERS: dict[str, Callable[[Record], bytes]] = {
-    ".json": result_bytes,
-    ".csv": lambda result: csv_bytes(point_rows(result)),
+RESULT_WRITERS: dict[str, Callable[[Record], bytes | Iterable[bytes]]] = {
+    ".json": result_pieces,
+    ".csv": csv_pieces,
     ".png": partial(_picture, "png"),
     ".svg": partial(_picture, "svg"),
     ".xlsx": lambda result: _workbook(result, usual_plan(result)),
@@ -40,7 +40,7 @@ RESULT_WRITERS: dict[str, Callable[[Record], bytes]] = {
 }
 PLAN_WRITERS: dict[str, Callable[[PlanView], bytes]] = {
     ".csv": lambda plan: csv_bytes(plan.rows()),
-    ".txt": lambda plan: f"{plan}\n".encode(errors="replace"),
+    ".txt": lambda plan: f"{plan.text()}\n".encode(errors="replace"),
     ".xlsx": lambda plan: _workbook(plan._result, plan),
     ".html": lambda plan: _report(plan._result, plan),
 }

@@ -1,9 +1,11 @@
 import dataclasses
+import json
 import os
 import shutil
 
 import numpy as np
 import pytest
+from model_results import model_result, statement
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from support import HOSTILE, ROOT, TINY, front_of, wait_until
@@ -94,3 +96,29 @@ def test_the_report_in_a_browser(browser, tmp_path):
         page.click_point(len(shares) - 1)
         assert int(page["point"].text.split()[1].replace(",", "")) > 0.99 * len(shares)
     assert not browser.get_log("browser")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_models_report_in_a_browser(browser, tmp_path):
+    # The rows of x0 bind one at a time, and those of x1 all at once, so that both forms of list are read.
+    matrix, limits = np.eye(7)[[0] * 100 + [1] * 20], [*range(100), *[1] * 20]
+    rows = (*HOSTILE, *(f"r{at}" for at in range(7, 120)))
+    model = statement(matrix, [-np.inf] * 120, limits, variables=HOSTILE, rows=rows)
+    whole = np.array([[at, at == 1, 255, -at, 70_000 * at, -(2**60) - at, 2**40] for at in range(100)])
+    for number, solutions in enumerate((whole, whole * [1, 1, 0.1, 1, 1, 0, 1])):
+        result = model_result(model, solutions)
+        page = Page(browser, result, tmp_path)
+        for index in (0, 1, 99):
+            browser.execute_script(f"pick({index})")
+            pick = result.pick(index=index)
+            assert [[name, json.loads(value.replace(",", ""))] for name, value in page.rows("plan")] == pick.rows()[1:]
+            assert [(name, float(value), float(limit), side) for name, value, limit, side in page.rows("binding")] == [
+                *pick.binding
+            ]
+        browser.execute_script(f"pick({number})")
+        page["download"].click()
+        wait_until(lambda path=tmp_path / f"plan-{number + 1}.csv": path.exists() and path.stat().st_size)
+        result.pick(index=number).save(tmp_path / "own.csv")
+        assert (tmp_path / f"plan-{number + 1}.csv").read_bytes() == (tmp_path / "own.csv").read_bytes()
+    page = Page(browser, model_result(model, whole[:1], broken=HOSTILE[:2]), tmp_path)
+    assert page["broken-title"].text == "Broken rows: 2" and page["broken"].text.splitlines() == [*HOSTILE[:2]]

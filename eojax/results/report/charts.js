@@ -3,7 +3,7 @@
 const BLUE = "#1f5fa8", ORANGE = "#d95f02", RED = "#b2182b", GRID = "#e7ebef", FADED = "#cfd6dd", INK = "#46505a";
 const LINES_PER_FRAME = 400;
 const NUMBERS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
-const shown = (value) => (Number.isNaN(value) ? "" : NUMBERS.format(value + 0));
+const shown = (value) => (typeof value === "bigint" ? value.toLocaleString("en-US") : Number.isNaN(value) ? "" : NUMBERS.format(value + 0));
 
 function layers(box) {
   box.replaceChildren();

@@ -12,9 +12,11 @@ function element(tag, content = [], className = "") {
   return made;
 }
 
+const isNumber = (cell) => typeof cell === "number" || typeof cell === "bigint";
+
 function fillTable(table, header, rows, classes = []) {
-  const numeric = header.map((_, column) => rows.some((row) => typeof row[column] === "number"));
-  const cells = (tag, row) => row.map((cell, column) => element(tag, typeof cell === "number" ? shown(cell) : cell, numeric[column] ? "number" : ""));
+  const numeric = header.map((_, column) => rows.some((row) => isNumber(row[column])));
+  const cells = (tag, row) => row.map((cell, column) => element(tag, isNumber(cell) ? shown(cell) : cell, numeric[column] ? "number" : ""));
   const body = rows.slice(0, MOST_ROWS).map((row, at) => element("tr", cells("td", row), classes[at]));
   if (rows.length > MOST_ROWS) body.push(element("tr", element("td", `and ${shown(rows.length - MOST_ROWS)} more`)));
   table.replaceChildren(element("tr", cells("th", header)), ...body);
@@ -34,6 +36,12 @@ function showLoads(loads) {
   fillTable(byId("loads"), header, loads.map(row), loads.map((load) => (load.spare < 0 ? "over" : "")));
 }
 
+function showBinding(binding, { inequalities, equalities }) {
+  byId("binding-title").textContent = `Inequalities that bind: ${shown(binding.length)} of ${shown(inequalities)}`;
+  byId("equalities").textContent = equalities ? `Equalities, which are not listed: ${shown(equalities)}` : "";
+  fillTable(byId("binding"), ["row", "value", "limit", "side"], binding);
+}
+
 function pick(row) {
   if (!data.points[row]) return;
   chart.mark((picked = row), -1);
@@ -42,10 +50,14 @@ function pick(row) {
   byId("objectives").replaceChildren(...data.names.map((name, at) => element("div", [name, element("b", shown(data.points[row][at]))])));
   showLoads(plan.loads);
   byId("broken-part").hidden = !plan.broken.length && !data.details.rules;
-  byId("broken-title").textContent = `Broken rules: ${shown(plan.broken.length)}`;
+  byId("broken-title").textContent = `Broken ${plan.binding ? "rows" : "rules"}: ${shown(plan.broken.length)}`;
   byId("broken").replaceChildren(...plan.broken.slice(0, MOST_ROWS).map((rule) => element("li", rule)));
   byId("plan-title").textContent = data.details.value ? "Plan" : `Taken: ${shown(plan.rows.length)} of ${shown(data.components.length)}`;
   fillTable(byId("plan"), plan.header, plan.rows);
+  byId("binding-part").hidden = !plan.binding;
+  if (!plan.binding) return;
+  byId("plan-title").textContent = `Non-zero variables: ${shown(plan.used)} of ${shown(plan.rows.length)}`;
+  showBinding(plan.binding, data.details.row_limits);
 }
 
 function step(direction) {

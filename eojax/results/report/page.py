@@ -11,35 +11,30 @@ import numpy as np
 
 from ...spread import spread
 from ..criteria import knee, shortfalls
-from ..json_form import details_fields
+from ..details_form import details_fields, places_field
 from ..plan_view import PlanView
 from ..record import Record
 from ..replay import replay, run_facts
 from ..summary import counted, findings
+from .packing import narrowest_kinds, packed, packed_length
 
-_MOST_POINTS, _LEAST_POINTS = 20_000, 10_000  # so that a browser still draws them promptly
+_MOST_POINTS = 20_000  # so that a browser still draws them promptly
 _MOST_SOLUTION_BYTES = 30_000_000  # and still opens the page promptly
+_LEAST_POINTS = 10  # however long the solutions are: room for the best in each objective
 
 
 def asset(name: str) -> str:
     return resources.files("eojax.results.report").joinpath(name).read_text(encoding="utf-8")
 
 
-def _packed(solutions: np.ndarray) -> dict[str, Any]:
-    """(P, n) solutions as text, in the narrowest type that holds them."""
-    kind, top = "<f8", solutions.max(initial=0)
-    if solutions.dtype.kind != "f" and solutions.min(initial=0) >= 0 and top < 2**16:
-        kind = "bits" if top < 2 else "u1" if top < 2**8 else "<u2"
-    content = np.packbits(solutions.astype(bool)) if kind == "bits" else solutions.astype(kind)
-    return {"kind": kind, "base64": base64.b64encode(content.tobytes()).decode()}
-
-
-def _shown_rows(result: Record, marked: list[int]) -> np.ndarray:
+def _shown_rows(result: Record, marked: list[int], kinds: np.ndarray) -> np.ndarray:
     """All the points; or of a huge front, an even spread."""
     if not len(result.objectives):
         return np.arange(len(result.best_solutions()))
-    each = len(_packed(result.solutions.max(axis=0, keepdims=True))["base64"])
-    most = min(max(_MOST_SOLUTION_BYTES // max(each, 1), _LEAST_POINTS), _MOST_POINTS)
+    each = packed_length(kinds)
+    if (limits := result.details.row_limits) is not None:
+        each += sum(len(str(places_field(places))) for places in limits.reached) / len(limits.reached)
+    most = min(max(int(_MOST_SOLUTION_BYTES / max(each, 1)), _LEAST_POINTS), _MOST_POINTS)
     order = np.lexsort((points := result.objectives * result.signs).T[::-1])
     return np.union1d(order[spread(points[order], most)], marked)
 
@@ -47,7 +42,8 @@ def _shown_rows(result: Record, marked: list[int]) -> np.ndarray:
 def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
     feasible, nearest, details = result.status.feasible, result.least_violating, result.details
     marked = [0, 0] if pick is None or not feasible else [pick.index, knee(shortfalls(result))]
-    rows, bound = _shown_rows(result, marked), result.bound
+    kinds = narrowest_kinds(result.best_solutions())
+    rows, bound = _shown_rows(result, marked, kinds), result.bound
     if bound is not None and len(bound) and len(result.senses) != 2:
         bound = (bound * result.signs).min(axis=0, keepdims=True) * result.signs
     thinned = f"the page shows an even spread of {len(rows):,} points"
@@ -62,13 +58,13 @@ def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
         "total": len(result.objectives),
         "numbers": (rows + 1).tolist(),
         "points": (result.objectives[rows] if nearest is None else nearest.objectives[None]).tolist(),
-        "solutions": _packed(result.best_solutions()[rows]),
+        "solutions": packed(result.best_solutions(), rows, kinds),
         "picked": int(np.searchsorted(rows, marked[0])),
         "knee": int(np.searchsorted(rows, marked[1])),
         "bound": [] if bound is None else bound[np.argsort(bound[:, 0])].tolist(),
         "components": result.component_names,
         "values": result.value_names,
-        "details": details_fields(details)
+        "details": details_fields(details, rows)
         | {"broken": [details.broken[row] for row in rows] if whole_broken else None},
         "violated": () if nearest is None else nearest.broken,
         "history": result.history,

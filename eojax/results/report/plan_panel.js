@@ -1,15 +1,42 @@
 // One point's plan, worked out from the result's details as `Pick` does in Python.
 
-function unpacked({ kind, base64 }, size) {
-  const text = atob(base64), bytes = new Uint8Array(text.length), view = new DataView(bytes.buffer);
+function decoded(base64) {
+  const text = atob(base64), bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  const entry = {
-    bits: (at) => (bytes[at >> 3] >> (7 - (at & 7))) & 1,
-    u1: (at) => bytes[at],
-    "<u2": (at) => view.getUint16(2 * at, true),
-    "<f8": (at) => view.getFloat64(8 * at, true),
-  }[kind];
-  return (row) => Array.from({ length: size }, (_, component) => entry(row * size + component));
+  return bytes;
+}
+
+const bitAt = (bytes, start, at) => (bytes[start + (at >> 3)] >> (7 - (at & 7))) & 1;
+// A whole number with more digits than the page shows of a float stays a BigInt.
+const exactly = (whole) => (-1e15 < whole && whole < 1e15 ? Number(whole) : whole);
+
+// The reverse of packing.py.
+function unpacked({ kinds, base64 }) {
+  const bytes = decoded(base64), view = new DataView(bytes.buffer), widths = [1 / 8, 1, 2, 4, 8, 8];
+  const entry = [
+    (start, at) => bitAt(bytes, start, at),
+    (start, at) => bytes[start + at],
+    (start, at) => view.getInt16(start + 2 * at, true),
+    (start, at) => view.getInt32(start + 4 * at, true),
+    (start, at) => exactly(view.getBigInt64(start + 8 * at, true)),
+    (start, at) => view.getFloat64(start + 8 * at, true),
+  ];
+  const counts = widths.map(() => 0), kindOf = Array.from(kinds, Number), places = kindOf.map((kind) => counts[kind]++);
+  const starts = [0];
+  counts.forEach((count, kind) => starts.push(starts[kind] + Math.ceil(count * widths[kind])));
+  return (row) => kindOf.map((kind, component) => entry[kind](row * starts.at(-1) + starts[kind], places[component]));
+}
+
+function bindingRows({ names, limits, upper, reached }, row) {
+  const bytes = typeof reached[row] === "string" && decoded(reached[row]);
+  const places = bytes ? [...names.keys()].filter((at) => bitAt(bytes, 0, at)) : reached[row];
+  return places.map((at) => [names[at], limits[at], limits[at], upper[at] ? "at most" : "at least"]);
+}
+
+function modelPlan(data, solution, row) {
+  const all = solution.map((value, at) => [data.components[at], value]), used = all.filter(([, value]) => value);
+  const rows = used.concat(all.filter(([, value]) => !value)), binding = bindingRows(data.details.row_limits, row);
+  return { header: ["variable", "value"], rows, used: used.length, binding, loads: [], broken: data.violated };
 }
 
 // Without the rounding errors of a sum of that size.
@@ -19,13 +46,14 @@ function rounded(value, size = value) {
 }
 
 function planner(data) {
-  const { details, components, values } = data, solutionOf = unpacked(data.solutions, components.length);
+  const { details, components, values } = data, solutionOf = unpacked(data.solutions);
+  if (details.row_limits) return (row) => modelPlan(data, solutionOf(row), row);
   const amountsOf = new Map(details.pairs.map((pair, at) => [pair, details.amounts[at]]));
   const lacking = details.columns.map(() => NaN), offset = details.columns.length - details.capacities.length;
   return (row) => {
     const solution = solutionOf(row), used = details.capacities.map(() => 0), rows = [];
     solution.forEach((value, component) => {
-      const amounts = amountsOf.get(component * (values ? values.length : 2) + value) || lacking;
+      const amounts = amountsOf.get(component * (values ? values.length : 2) + Number(value)) || lacking;
       if (details.value) {
         if (used.length) used[value] += amounts.at(-1);
         rows.push([components[component], values ? values[value] : value, ...amounts]);
