@@ -1,6 +1,6 @@
-"""Front quality at equal time, beside pymoo and HiGHS. This file has the assignment problem's suites.
+"""Front quality at equal time, beside pymoo, HiGHS and CP-SAT. This file has the assignment problem's suites.
 
-usage: python experiments/quality.py DATA [--reference FOLDER]... [--suite NAME]... [--out FOLDER]
+usage: python experiments/quality.py DATA [--reference FOLDER]... [--suite NAME]... [--only NAME]... [--out FOLDER]
 
 DATA holds the public instances, by family. A reference folder holds NAME.json fronts; by default it is `reference`
 beside DATA. An instance with none is scored against the best points of this run, and marked "own".
@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import family_quality
+import model_quality
 import numpy as np
 import peers
 from commands import run_command
@@ -24,10 +25,11 @@ from scoring import non_dominated, read_reference, score
 import eojax
 from eojax.problems import GAP
 
-PUBLIC = [f"{kind}{agents:02}{jobs}" for kind in "bcd" for agents in (5, 10, 20) for jobs in (100, 200)]
+PUBLIC = model_quality.ASSIGNMENTS
 GENERATED = [("B", 15, 80), ("C", 8, 60), ("C", 25, 75), ("E", 10, 60), ("A", 10, 150), ("D", 40, 400)]
 GENERATOR_SEED = 2026
 PEERS = {"highs": peers.highs, "nsga2": peers.nsga2}
+OTHER_SUITES = family_quality.SUITES | model_quality.SUITES
 
 
 def instances(suite: str, data: Path) -> Iterator[tuple[str, GAP, float]]:
@@ -142,24 +144,27 @@ def large(data: Path, seconds: float) -> None:
 
 
 def main() -> None:
-    suites = ["public", "unseen", "scaled", "start-up", "large", *family_quality.SUITES]
+    suites = ["public", "unseen", "scaled", "start-up", "large", *OTHER_SUITES]
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("data", type=lambda text: Path(text).resolve())
     parser.add_argument("--reference", type=Path, action="append")
     parser.add_argument("--suite", choices=suites, action="append")
+    parser.add_argument("--only", action="append", help="an instance of models, unseen-models or as-models")
     parser.add_argument("--seconds", type=float, default=10, help="every time limit is in proportion to this")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--peer-seeds", type=int, default=3, help="0 leaves the peers out")
     parser.add_argument("--out", type=Path, default=Path("results"))
     arguments = parser.parse_args()
+    if arguments.only and not set(arguments.suite or suites) <= model_quality.FILTERED:
+        parser.error(f"--only needs each --suite to be one of {', '.join(sorted(model_quality.FILTERED))}")
     arguments.reference = arguments.reference or [arguments.data.parent / "reference"]
     arguments.out.mkdir(parents=True, exist_ok=True)
     for suite in arguments.suite or suites:
         print(f"\n## {suite}\n", flush=True)
         if suite == "start-up":
             start_up(arguments.data, arguments.seeds)
-        elif suite in family_quality.SUITES:
-            family_quality.SUITES[suite](arguments)
+        elif suite in OTHER_SUITES:
+            OTHER_SUITES[suite](arguments)
         elif suite == "large":
             large(arguments.data, 6 * arguments.seconds)
         else:

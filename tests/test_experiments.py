@@ -1,10 +1,13 @@
 """The benchmarks' rivals do the work that they are timed on, and the scripts run."""
 
 import argparse
+import importlib.util
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 from support import ROOT, TINY, enumerated_front, exact_front, plain_front, tiny_gap
 
 import eojax
@@ -20,6 +23,40 @@ def test_the_highs_reference_is_the_enumerated_front():
     problem = tiny_gap(1)
     reference = reference_front((problem.cost, problem.resource, problem.capacity), 10)
     assert reference["exact"] and sorted(reference["front"]) == enumerated_front(problem).tolist()
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("peer", ["HiGHS", "CP-SAT"])
+def test_the_sweeps_of_a_model_find_the_enumerated_front(peer, count):
+    from model_peers import PlainModel, peer_front
+
+    if peer == "CP-SAT" and not importlib.util.find_spec("ortools"):  # importing it here might clash with highspy
+        pytest.skip("the benchmarks need the bench extra")
+    random = np.random.default_rng(count)
+    low, high, matrix = np.array([-1.0, 0, 0, 0, 0]), np.array([1.0, 2, 1, 1, 1]), random.integers(1, 9, (2, 5)) / 4
+    costs, constants = random.integers(-9, 9, (count, 5)) / 2, np.arange(count) * 10.0
+    limits = np.array([1.1, -np.inf]), np.array([4.5, 4.6])
+    model = PlainModel(low, high, np.ones(5, bool), csr_array(matrix), *limits, costs, constants)
+    every = np.array([*itertools.product(*map(np.arange, low, high + 1))])
+    feasible = every[((limits[0] <= every @ matrix.T) & (every @ matrix.T <= limits[1])).all(axis=1)]
+    exact = plain_front((feasible @ costs.T + constants).tolist())
+    # A sweep ends as soon as it has shown every zone to be empty.
+    assert len(exact) > 2 and plain_front(peer_front(peer, model, 60, 0, cores=2).tolist()) == exact
+
+
+def test_an_assignment_or_a_knapsack_is_the_same_problem_as_a_model():
+    from model_quality import assignment_model, knapsack_model
+
+    random, gap, knapsack = np.random.default_rng(0), tiny_gap(1), TINY["knapsack"]()
+    agents = random.integers(len(gap.capacity), size=(500, gap.encoding.size))
+    pairs = (agents[:, None] == np.arange(len(gap.capacity))[:, None]).reshape(500, -1)
+    taken = random.integers(2, size=(500, knapsack.encoding.size))
+    for (objectives, violation), (stated, broken) in (
+        (gap.measure(agents), assignment_model(gap).measure(np.pad(pairs, ((0, 0), (0, 1))).astype(int))),
+        (knapsack.measure(taken), knapsack_model(knapsack).measure(taken)),
+    ):
+        feasible = violation <= 0
+        assert feasible.any() and (feasible == (broken <= 0)).all() and (objectives == stated)[feasible].all()
 
 
 @pytest.mark.slow
