@@ -81,6 +81,11 @@ def test_a_saved_result_describes_each_plan_as_its_instance_would(family, tmp_pa
             assert max(used) == pick.objectives[1] and pick.to_frame()["cost"].sum() == pick.objectives[0]
         elif family == "knapsack":
             assert used == (problem.weight @ solution).tolist() and len(pick.to_frame()) == solution.sum()
+        elif family == "linear":
+            model = problem.statement
+            rows = zip(model.rows, (model.matrix @ solution).round(9), model.row_low, model.row_high, strict=True)
+            assert [row[:2] for row in pick.binding] == [(name, total) for name, total, *ends in rows if total in ends]
+            assert dict(pick.rows()[1:]) == dict(zip(model.variables, solution, strict=True))
         elif family == "mqap":
             assert [*pick.plan.values()] == [problem.locations[at] for at in solution]
         else:
