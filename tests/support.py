@@ -69,9 +69,9 @@ def tiny_space(seed=0, scale=1, hard=("alone", "adjacent")):
 def tiny_linear(seed=0):
     """Nine projects under a budget, of which two exclude each other, and at least two must be taken."""
     random = np.random.default_rng(seed)
-    (value, reach), price = random.integers(1, 50, (2, 9)), random.integers(10, 300, 9) / 10
+    (value, risk), price = random.integers(1, 50, (2, 9)), random.integers(10, 300, 9) / 10
     rules = {"budget": (price, None, price.sum() // 2), "apart": (np.arange(9) < 2, 0, 1), "some": ([1] * 9, 2, None)}
-    return Linear({"value": (value, "max"), "reach": (reach, "max")}, rules, (0, 1))
+    return Linear({"value": (value, "max"), "risk": (risk, "min")}, rules, (0, 1))
 
 
 TINY = {

@@ -72,7 +72,7 @@ class Integer:
 
     def random(self, bits: Array) -> Array:
         """(P,) random words -> (P, n) uniformly drawn solutions."""
-        (low, high), words = self._ends(), draws.fan_out(bits, self.size)
+        (low, high), words = (end[None] for end in self._ends()), draws.fan_out(bits, self.size)
         if low.dtype == np.int32:
             return (low + draws.below(words, high - low + 1)).astype(self.dtype)
         long_words = (words.astype(np.int64) << 31) ^ draws.stream(words, 0).astype(np.int64)

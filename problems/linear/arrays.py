@@ -59,7 +59,8 @@ def _objectives(given: Mapping[str, tuple]) -> tuple[tuple[Objective, ...], np.n
     if not isinstance(given, Mapping):
         raise InputError(f"objectives must map each name to {form}")
     check_counts(len(given), variables=1)
-    titles, costs, constants = [], [], []
+    costs: list[np.ndarray] = []
+    titles, constants = [], []
     for name, parts in given.items():
         if not isinstance(parts, tuple | list) or len(parts) not in (2, 3) or not isinstance(parts[1], str):
             raise InputError(f"the objective {name} must be {form}")

@@ -44,7 +44,7 @@ def count(statement: Statement) -> Counting:
     shared = expressions.each(np.add, (~statement.whole[expressions.columns]).astype(int)) > 1
     if shared[:height].any():
         expressions = expressions.without_idle_limits(shared, statement.low, statement.high)
-    limited = expressions.limited.any(axis=0)[expressions.owners]
+    limited = expressions.limited[:, expressions.owners].any(axis=0)
     used = statement.whole | costs.any(axis=0) | (np.bincount(expressions.columns[limited], minlength=size) > 0)
     expressions = expressions.with_constants(~used, resting_values(statement))
     sides = sides_of(expressions, statement.whole)

@@ -33,17 +33,17 @@ class Entries(NamedTuple):
     @classmethod
     def of(cls, matrix: csc_array) -> "Entries":
         columns = np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr))
-        places = (np.append(array, 0).astype(np.int32) for array in (matrix.indices, columns))
-        return cls(matrix.indptr.astype(np.int32), *places, np.append(matrix.data, 0))
+        rows, columns = (np.append(array, 0).astype(np.int32) for array in (matrix.indices, columns))
+        return cls(matrix.indptr.astype(np.int32), rows, columns, np.append(matrix.data, 0))
 
     def added(self, sums: Array, values: Array) -> Array:
         """The (m,) sums, plus these columns times their (c,) values."""
         return sums.at[self.rows].add(self.counts * take(values, self.columns), mode="promise_in_bounds")
 
     def column(self, column: Array, height: int) -> tuple[Array, Array]:
-        """(...) columns -> their (..., height) rows and counts, padded with counts of 0."""
-        places = take(self.starts, column)[..., None] + jnp.arange(height, dtype=jnp.int32)
-        places = jnp.where(places < take(self.starts, column + 1)[..., None], places, len(self.counts) - 1)
+        """One column's (height,) rows and counts, padded with counts of 0."""
+        places = take(self.starts, column) + jnp.arange(height, dtype=jnp.int32)
+        places = jnp.where(places < take(self.starts, column + 1), places, len(self.counts) - 1)
         return take(self.rows, places), take(self.counts, places)
 
 
@@ -96,7 +96,7 @@ class Reals(NamedTuple):
     def outcome(self, sums: Array, levels: int) -> tuple[Array, Array]:
         """The whole variables' (s,) sums -> what these add to the (k,) scores, and the violation of their rows."""
         values = self.tight(sums, levels)
-        return (self.costs * values).sum(axis=1), self.limits.violations(self.entries.added(sums, values)).sum()
+        return (self.costs * values[None]).sum(axis=1), self.limits.violations(self.entries.added(sums, values)).sum()
 
 
 class Shape(NamedTuple):
@@ -122,7 +122,9 @@ class DeviceModel(NamedTuple):
 
     def tally(self, solution: Array) -> Tally:
         values = self.whole_values(solution)
-        return Tally((self.costs * values).sum(axis=1), self.entries.added(jnp.zeros_like(self.limits.low), values))
+        return Tally(
+            (self.costs * values[None]).sum(axis=1), self.entries.added(jnp.zeros_like(self.limits.low), values)
+        )
 
     def step(self, solution: Array, component: Array, value: Array) -> Array:
         """How far a move takes its variable, which may be fixed or real."""

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from eojax.details import Details
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
+from eojax.errors import InputError
 from eojax.problem import Labels, Problem, Work, checked_values
 
 from .account import model_details
 from .arrays import stated
-from .checks import checked_statement
+from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
@@ -113,8 +114,8 @@ class Linear(Problem):
         return swap_outcomes(self.device_model, self.shape, solution, tally, jnp.asarray(first), jnp.asarray(second))
 
     def scoring_work(self) -> Work:
-        matrix, each = self.counted.matrix, self.shape.neighbour_work
-        return Work(evaluation=sum(matrix.shape) + matrix.nnz + each, neighbour=each)
+        model, each = self.device_model, self.shape.neighbour_work
+        return Work(len(model.low) + len(model.limits.low) + len(model.entries.counts) + each, neighbour=each)
 
     def objectives_of(self, scores: ArrayLike) -> np.ndarray:
         """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""
@@ -131,9 +132,17 @@ class Linear(Problem):
 
     def checked(self, solution: ArrayLike) -> np.ndarray:
         """The whole variables' values, and 0 for each real one, since they fix it."""
-        real = self.counted.real
-        low, high = np.where(real, -np.inf, self.device_model.low), np.where(real, np.inf, self.device_model.high)
-        return np.where(real, 0, checked_values(solution, (low, high, ~real), self.labels)).astype(np.int64)
+        stated, counted = self.statement, self.counted
+        low, high = np.where(stated.whole, whole_bounds(stated.low, stated.high), [[-np.inf], [np.inf]])
+        values = checked_values(solution, (low, high, stated.whole), self.labels)
+        matters = counted.costs.any(axis=0) | np.isin(np.arange(len(values)), counted.matrix.indices)
+        values = np.where(
+            stated.whole & matters, values, np.clip(values, self.device_model.low, self.device_model.high)
+        )
+        for at in np.flatnonzero(stated.whole & ((values < counted.low) | (values > counted.high)))[:1]:
+            cause = f"only values from {counted.low[at]} to {counted.high[at]} can be both feasible and of use"
+            raise InputError(f"the value of {stated.variables[at]} is {values[at]:.15g}, but {cause}")
+        return values.astype(np.int64)
 
     def explain(self, solution: ArrayLike) -> str:
         chosen = self.completed(self.checked(solution)[None])

@@ -41,27 +41,27 @@ def whole_ranges(statement: Statement, sides: Sides, costs: np.ndarray) -> tuple
 
 def _ceilings(sides: Sides, low: np.ndarray, high: np.ndarray, whole: np.ndarray, costs: np.ndarray) -> np.ndarray:
     """(n,) upper bounds: the most that the rows allow; or, if nothing is gained by more, the most that they need."""
-    size, helps = len(low), sides.coefficients > 0
+    size, helps, gainless = len(low), sides.coefficients > 0, (costs >= 0).all(axis=0)
     allowed = -largest_by(sides.columns[~helps], -sides.thresholds(low, high, helped=True)[~helps], size)
     needed = largest_by(sides.columns[helps], sides.thresholds(low, high, helped=False)[helps], size)
-    first, second, term = _opposites(sides, low, whole, costs)
+    first, second, term = _opposites(sides, whole & np.isfinite(low) & (high >= _HUGE) & gainless)
     if len(first):
         resting = high.copy()
         resting[second] = low[second]
         needed[first] = np.minimum(needed[first], sides.thresholds(low, resting, helped=False)[term])
-    needed = np.where((costs >= 0).all(axis=0), np.maximum(needed, 0), np.inf)
+    needed = np.where(gainless, np.maximum(needed, 0), np.inf)
     ceilings = np.where(whole, np.minimum(np.floor(allowed), np.ceil(needed)), np.minimum(allowed, needed))
     return np.clip(ceilings, low, high)  # bounds that would cross leave a row that nothing can meet
 
 
-def _opposites(sides: Sides, low: np.ndarray, whole: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Pairs such as `under - over` in a goal row, and the term in which the first of each pair helps.
+def _opposites(sides: Sides, among: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Pairs of the (n,) marked variables like `under - over` in a goal row, and the term in which the first helps.
 
     Both can fall together at no cost until one is at its lower bound, so neither need ever make up for the other.
     """
     rows = sides.rows[sides.owners]
-    in_one_row = largest_by(sides.columns, rows, len(low)) == -largest_by(sides.columns, -rows, len(low))
-    eligible = (in_one_row & whole & np.isfinite(low) & (costs >= 0).all(axis=0))[sides.columns]
+    in_one_row = largest_by(sides.columns, rows, len(among)) == -largest_by(sides.columns, -rows, len(among))
+    eligible = (in_one_row & among)[sides.columns]
     terms = np.flatnonzero(eligible & (sides.total(eligible) == 2)[sides.owners]).reshape(-1, 2)
     terms = terms[sides.plain[sides.owners[terms[:, 0]]] & (sides.coefficients[terms].sum(axis=1) == 0)]
     helping, other = np.where(sides.coefficients[terms[:, :1]] > 0, terms, terms[:, ::-1]).T

@@ -12,7 +12,6 @@ from .sides import largest_by
 from .statement import Statement
 
 _FINEST = 2**62  # no finer unit is of use, and a common multiple of many numbers would grow without end
-_LEAST_REACH = 1e-100  # stands in for a range of nothing but 0
 _FLOAT_SLACK = 2.0**-50  # relative: a few roundings of a float64
 
 
@@ -57,7 +56,7 @@ def real_units(
 ) -> RealUnits:
     """Exact units where a range is at most `most_exact` of them, and otherwise grids of so many digits."""
     low, high = (np.where(statement.whole | (holds.push != 0), bound, 0) for bound in ranges)
-    reach = np.maximum(np.maximum(np.abs(low), np.abs(high)), _LEAST_REACH)
+    reach = _sizes(holds, np.maximum(np.abs(low), np.abs(high)))
     below, exact = _exact_units(statement, expressions, holds, most_exact / reach)
     above = np.ones(len(low), object)
     below[~exact], above[~exact] = power_of_ten(digits - np.ceil(np.log10(reach[~exact])))
@@ -78,6 +77,17 @@ def real_units(
     return RealUnits(above, below, exact, *counts)
 
 
+def _sizes(holds: Holds, reach: np.ndarray) -> np.ndarray:
+    """(n,) each variable's reach; or the least term in its rows if that is more, as when it can only be 0."""
+    sides = holds.sides
+    terms = np.abs(sides.coefficients) * np.where(holds.push != 0, reach, 1)[sides.columns]
+    terms[holds.held] = np.abs(sides.limit)
+    terms = (terms / np.abs(sides.coefficients[holds.held])[sides.owners])[seen := terms > 0]
+    least = -largest_by(holds.columns[sides.owners[seen]], -terms, len(reach))
+    sizes = np.maximum(reach, np.where(np.isfinite(least), least, 0))
+    return np.where(sizes > 0, sizes, 1)
+
+
 def _counts_under(
     bounds: np.ndarray, above: np.ndarray, below: np.ndarray, outward: int, none: np.ndarray
 ) -> np.ndarray:
@@ -93,7 +103,7 @@ def _exact_units(
     statement: Statement, expressions: Expressions, holds: Holds, finest: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """(n,) the common denominator of every value that each variable can take, and whether it is at most `finest`."""
-    sides, size = holds.sides, len(finest)
+    sides = holds.sides
     rest = np.where(holds.push < 0, statement.low, statement.high)
     _, below, rounded = ratios(np.where((holds.push != 0) & np.isfinite(rest), rest, 0))
     exact, finest = ~rounded, np.minimum(finest, _FINEST)
@@ -114,4 +124,4 @@ def _exact_units(
         starts = group_starts(np.searchsorted(now, owners[split]), len(now))
         below[now] = common(below[now], by_group(common, divisors[split], starts, 1))
         exact[now] &= below[now] <= finest[now]
-    return below[:size], exact
+    return below, exact

@@ -14,6 +14,7 @@ from .expressions import Expressions
 from .statement import Statement
 
 _MOST_NEW_ENTRIES = 5_000_000  # a chain of balances fills in as its length squared; this many take about 1 GB
+_LONG_DIVISOR = 2**64  # under it a row is not reduced, or a long one could be scaled up and down for every variable
 _CANCELLED = round(1 / TOLERANCE)  # rounded terms that cancel to one part in this many have cancelled wholly
 
 
@@ -61,7 +62,7 @@ class _Row:
             if not total or (other in self.rounded and abs(total) * _CANCELLED < abs(times * each)):
                 del self.counts[other]
                 self.rounded.discard(other)
-        if factor > 1:
+        if factor > 1 and self.divisor > _LONG_DIVISOR:
             self.scale(1, gcd(self.divisor, self.constant, *filter(None, self.limits), *self.counts.values()))
 
 
