@@ -12,6 +12,7 @@ from .sides import largest_by
 from .statement import Statement
 
 _FINEST = 2**62  # no finer unit is of use, and a common multiple of many numbers would grow without end
+_STEP_DIGITS = 6  # a grid has at least these for a typical step, however far a big-M stretches the range
 _FLOAT_SLACK = 2.0**-50  # relative: a few roundings of a float64
 
 
@@ -56,10 +57,12 @@ def real_units(
 ) -> RealUnits:
     """Exact units where a range is at most `most_exact` of them, and otherwise grids of so many digits."""
     low, high = (np.where(statement.whole | (holds.push != 0), bound, 0) for bound in ranges)
-    reach = _sizes(holds, np.maximum(np.abs(low), np.abs(high)))
+    steps = _steps(holds, reach := np.maximum(np.abs(low), np.abs(high)))
+    reach = np.maximum(reach, np.minimum(steps, 1))  # one that can only be 0 must not get an endlessly fine grid
     below, exact = _exact_units(statement, expressions, holds, most_exact / reach)
     above = np.ones(len(low), object)
-    below[~exact], above[~exact] = power_of_ten(digits - np.ceil(np.log10(reach[~exact])))
+    decimals = np.maximum(digits - np.ceil(np.log10(reach)), _STEP_DIGITS - np.ceil(np.log10(steps)))
+    below[~exact], above[~exact] = power_of_ten(decimals[~exact])
     counts = np.stack([integers(low), integers(high)])
     real = np.flatnonzero(holds.push)
     # Mirrored, every variable is pushed down.
@@ -77,15 +80,17 @@ def real_units(
     return RealUnits(above, below, exact, *counts)
 
 
-def _sizes(holds: Holds, reach: np.ndarray) -> np.ndarray:
-    """(n,) each variable's reach; or the least term in its rows if that is more, as when it can only be 0."""
+def _steps(holds: Holds, reach: np.ndarray) -> np.ndarray:
+    """(n,) how far a typical other variable moves each held one: a median, which a big-M does not sway. Else 1."""
     sides = holds.sides
-    terms = np.abs(sides.coefficients) * np.where(holds.push != 0, reach, 1)[sides.columns]
-    terms[holds.held] = np.abs(sides.limit)
-    terms = (terms / np.abs(sides.coefficients[holds.held])[sides.owners])[seen := terms > 0]
-    least = -largest_by(holds.columns[sides.owners[seen]], -terms, len(reach))
-    sizes = np.maximum(reach, np.where(np.isfinite(least), least, 0))
-    return np.where(sizes > 0, sizes, 1)
+    moves = np.abs(sides.coefficients / sides.coefficients[holds.held][sides.owners])
+    moves *= np.where(holds.push != 0, reach, 1)[sides.columns]
+    moves[holds.held] = 0
+    moves, moved = moves[moves > 0], holds.columns[sides.owners[moves > 0]]
+    starts, steps = group_starts(moved, len(reach)), np.ones(len(reach))
+    some = starts[1:] > starts[:-1]
+    steps[some] = moves[np.lexsort((moves, moved))][(starts[:-1] + starts[1:] - 1)[some] // 2]
+    return steps
 
 
 def _counts_under(

@@ -12,6 +12,7 @@ from .reals import Holds
 _MOST_COUNTS = 2.0**61 * (1 - 1e-9)  # in any sum, less the error of the float sum that tests it
 _MOST_LOSS = 1e-6  # relative: the most that fitting into 64 bits may change a sum; other solvers' usual tolerance
 _MOST_TOLERANCE = 1e-2  # of a typical coefficient: with more, a rounded row could not tell whole steps apart
+_LEAST_LIMIT_ERROR = 1e-15  # relative: a few roundings of a float64
 _FLOAT_ERROR = 1e-13  # relative: of an objective that is summed in floats
 
 
@@ -45,7 +46,7 @@ def row_units(expressions: Expressions, holds: Holds, reals: RealUnits, whole: n
     error = each(np.add, misses * reach) * unit
     blur = error + TOLERANCE * each(np.add, terms * scaled.rounded)
     limits = _limits(
-        scaled, above, below, (blur + TOLERANCE * scaled.doubt) / unit, _give(holds, reals, counts, scaled)
+        scaled, above, below, (blur + _limit_blur(expressions)) / unit, _give(holds, reals, counts, scaled)
     )
 
     rounded, typical = scaled.rounded | ~reals.exact[columns], _typical(expressions, whole)
@@ -70,6 +71,12 @@ def row_units(expressions: Expressions, holds: Holds, reals: RealUnits, whole: n
         typical=typical / unit,
         loss=np.where(unfit | (loss > _MOST_LOSS), np.inf, loss),
     )
+
+
+def _limit_blur(expressions: Expressions) -> np.ndarray:
+    """(M,) the tolerance for rounded limits. One that holds a big-M is trusted further, or it would hide real terms."""
+    least = expressions.each(np.minimum, np.abs(expressions.coefficients()), np.inf)
+    return np.clip(_MOST_LOSS * least, _LEAST_LIMIT_ERROR * expressions.doubt, TOLERANCE * expressions.doubt)
 
 
 def _relative(error: np.ndarray, scaled: Expressions, terms: np.ndarray, rounded: np.ndarray) -> np.ndarray:

@@ -149,6 +149,8 @@ def test_rounded_numbers_get_a_tolerance_that_a_big_coefficient_does_not_widen(t
     assert feasible(Linear(COST, ([third] * 3, 1, 1), (0, 2)), [1, 1, 1], [1, 1, 0], [2, 1, 1]) == [True, False, False]
     big = Linear(COST, ([third, 1, 1e9], None, 1e9 + 1), (0, [4, 1, 1]))
     assert feasible(big, [3, 0, 1], [4, 0, 1], [1, 1, 1]) == [True, False, False]
+    switched = Linear(COST, ([0.335, 0.33, 1e9], None, 1e9 + third), (0, 1))
+    assert feasible(switched, [0, 1, 1], [1, 0, 1]) == [True, False]
     assert feasible(Linear(COST, ([1 / 3, 1 / 3, 0], third, third), (0, 1)), [1, 0, 0], [1, 1, 0]) == [True, False]
 
 

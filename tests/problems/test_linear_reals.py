@@ -104,6 +104,14 @@ def test_many_capacities_get_a_grid_that_keeps_the_order_and_the_limits():
     assert (counted <= objectives).all() and (counted > objectives - 1e-11).all()
 
 
+@pytest.mark.parametrize("low", [0, -INF])
+def test_a_big_coefficient_does_not_coarsen_a_grid(low):
+    rows, bounds = ([1e9, 1 / 3, 0.333, -1], None, 1e9), ([0, 0, 0, low], [1, 1, 1, 0.3331])
+    problem = Linear({"top": ([0, 0, 0, 1], "min")}, rows, bounds, [1, 1, 1, 0])
+    objectives, violation = problem.measure(np.array([[1, 0, 1, 0], [1, 1, 0, 0]]))
+    assert objectives[0, 0] == pytest.approx(0.333, abs=1e-6) and (violation > 0).tolist() == [False, True]
+
+
 def test_a_grid_is_rounded_the_way_of_the_push_when_a_limit_is_rounded():
     problem = with_one_binary([0, 1], ([4, 4], 2 / np.pi, INF), [-INF], [INF])
     solutions = every_choice(problem)
