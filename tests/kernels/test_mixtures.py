@@ -27,7 +27,9 @@ def test_the_relation_is_the_definition_in_the_users_units(family, alpha):
         problem = eojax.problems.GAP(problem.cost / 8, problem.resource * 3, problem.capacity)
     solutions = every_solution(problem)[::-1][:101]
     values, mixing = minimised(problem, problem.measure(solutions)[0]), eojax.PAES(alpha=alpha).mixing(problem)
-    points = Points(solutions, *jax.jit(jax.vmap(type(problem).evaluate, (None, 0)))(problem, solutions))
+    with jax.enable_x64(problem.needs_x64):
+        outcomes = jax.jit(jax.vmap(type(problem).evaluate, (None, 0)))(problem, solutions)
+    points = Points(solutions, *map(np.asarray, outcomes))
     expected, scores = beats(values[:, None], values[None], alpha), points.scores.T
     np.testing.assert_array_equal(mixtures.dominates(mixing, scores[:, :, None], scores[:, None]), expected)
     mixed_scores = mixtures.relaxed(mixing, points).scores.T
