@@ -66,6 +66,11 @@ def below(bits: Array, count: Array | int) -> Array:
     return jax.lax.rem(bits, jnp.broadcast_to(jnp.asarray(count, jnp.uint32), bits.shape)).astype(jnp.int32)
 
 
+def within(bits: Array, count: Array | int) -> Array:
+    """As `below`, but from the word's high bits and with no division. It needs 64-bit mode."""
+    return ((bits.astype(jnp.uint64) * jnp.asarray(count).astype(jnp.uint64)) >> 32).astype(jnp.int32)
+
+
 def directions(bits: Array, objectives: int) -> Array:
     """(...) words -> (..., k) positive shares that sum to 1: uniform, but for some that lean to few objectives."""
     shares = -jnp.log(uniform(fan_out(bits, objectives)))

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -21,6 +22,11 @@ from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
+from .search.bound import proven_bound
+from .search.guide import ModelGuide
+from .search.prices import Prices, blank_prices, find_prices
+from .search.reduction import reduced
+from .search.tables import tables_of
 from .statement import Statement
 from .valuation import Valuation
 
@@ -50,7 +56,7 @@ class Linear(Problem):
 
     family = "linear"
     needs_x64 = True
-    array_fields = ("device_model", "score_sizes")
+    array_fields = ("device_model", "tables", "score_sizes")
     static_fields = ("shape",)
     encoding: Binary | Integer
 
@@ -80,6 +86,8 @@ class Linear(Problem):
         self.score_slack = counting.units.slack[scores]
         self.score_sizes = (counting.units.multiple / counting.units.divisor)[scores].astype(np.float32)
         (self.device_model, self.shape), self._valuation = device_model(counting), Valuation(statement, counting)
+        self._reduced = reduced(self.counted)
+        self.tables = tables_of(self._reduced, self.counted.real)
         low, high = self.device_model.low, self.device_model.high
         self.encoding = Binary(len(low)) if low.min() >= 0 and high.max() <= 1 else Integer(low, high)
 
@@ -116,6 +124,22 @@ class Linear(Problem):
     def scoring_work(self) -> Work:
         model, each = self.device_model, self.shape.neighbour_work
         return Work(len(model.low) + len(model.limits.low) + len(model.entries.counts) + each, neighbour=each)
+
+    @property
+    def entries(self) -> int:
+        return len(self.tables.row_entries) + len(self.tables.column)
+
+    def guide(self) -> Prices:
+        return blank_prices(self.tables)
+
+    def prices(self) -> Prices:
+        return find_prices(self._reduced, self.tables)
+
+    def loop_guide(self, prices: Prices) -> ModelGuide:
+        return ModelGuide(self.tables, prices, self.values)
+
+    def bound(self, guide: Prices) -> np.ndarray:
+        return self.objectives_of(proven_bound(self._reduced, jax.device_get(guide)) - self.score_slack)
 
     def objectives_of(self, scores: ArrayLike) -> np.ndarray:
         """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""

@@ -1,7 +1,7 @@
 """The default algorithm. docs/methods/guided-eo.md gives the method."""
 
 import dataclasses
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -12,11 +12,12 @@ from ...kernels import draws, selection
 from ...kernels.arrays import where_members
 from ...kernels.points import empty_front
 from ...problem import Front, Points, Problem, overrides
-from ...settings import setting
 from ..base import Algorithm, Info, State
 from ..frugal.frugal_eo import FrugalEO
 from .delta_neighbourhood import DeltaNeighbourhood
-from .protocols import Guide
+from .guided_settings import GuidedSettings
+from .loop_eo import LoopEO
+from .protocols import Guide, LoopProblem
 from .sampled_neighbourhood import SampledNeighbourhood
 from .weighted_guide import WeightedGuide
 
@@ -47,7 +48,7 @@ class Members(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class GuidedEO(Algorithm):
+class GuidedEO(GuidedSettings):
     """Extremal optimisation steered by prices, with each member aimed at its own part of the front.
 
     Examples:
@@ -55,17 +56,16 @@ class GuidedEO(Algorithm):
         1.6
     """
 
-    name: ClassVar[str] = "guided-eo"
+    def obstacle(self, problem: Problem) -> str | None:
+        return None if isinstance(problem, LoopProblem) else super().obstacle(problem)
 
-    tau: float = setting(1.4, "the component of rank r is chosen with probability ~ r^-tau", low=0, high=100)
-    temperature: float = setting(3.0, "at an episode's start, in typical small losses", low=0, high=10**6)
-    cooling: float = setting(0.2, "share of the temperature left at an episode's end", low=0, high=1)
-    episode: float = setting(16.0, "mean steps per component before a member restarts", low=0, high=10**6)
-    penalty_rise: float = setting(0.005, "growth per step of a broken constraint's penalty", low=0, high=1)
-    penalty_fall: float = setting(0.03, "decay per step of all penalties while none is broken", low=0, high=1)
+    def init(self, problem: Problem, key: Array) -> State:
+        return (LoopEO(**self.settings()) if isinstance(problem, LoopProblem) else super()).init(problem, key)
 
     def suited_to(self, problem: Problem, devices: int) -> Algorithm:
         """Hands over what it cannot solve, unless that would drop settings."""
+        if isinstance(problem, LoopProblem):
+            return LoopEO(**self.settings()).suited_to(problem, devices)
         if self.obstacle(problem) and self == GuidedEO(population=self.population):
             return FrugalEO(population=self.population).suited_to(problem, devices)
         suited = super().suited_to(problem, devices)

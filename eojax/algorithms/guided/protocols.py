@@ -1,9 +1,11 @@
 """What `guided-eo` asks of a problem that steers it: a guide, or a neighbourhood to build one from."""
 
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from jax import Array
 
+from ...kernels.loops import Loops
 from ...problem import Front, Points
 
 
@@ -107,3 +109,50 @@ class Neighbourhood(Protocol):
 
     def solutions(self, current: Any, brief: Array) -> Array:
         """As in `Guide`."""
+
+
+class Tuning(NamedTuple):
+    """The settings of `guided-eo` that a `LoopGuide` draws an episode's own from."""
+
+    temperature: Any
+    cooling: Any
+    penalty_rise: Any
+    penalty_fall: Any
+    lifetime: Any  # steps in the episode
+
+
+class LoopGuide(Protocol):
+    """A problem's own part of `guided-eo`, written for one member over `Loops`, so that a step touches little.
+
+    A member is a named tuple of an `episode`, which steps only read, and a `walk`, which has a field `finds`.
+    """
+
+    def launch(self, loops: Loops, front: Front, tuning: Tuning, bits: Array) -> Any:
+        """A new member, started from `front` where that has something near its aim."""
+
+    def stepper(self, loops: Loops, episode: Any, front: Front, widths: Array) -> Callable[[Any, Array], Any]:
+        """A function from a walk and a random word to the walk after one step.
+
+        To select as tau-EO does, it takes the best of as many random changes as a random one of `widths` says.
+        """
+
+    def present(self, walk: Any) -> Array:
+        """Its solution, in the form that its finds hold."""
+
+    def solution(self, values: Array) -> Array:
+        """That form -> the (n,) solution."""
+
+
+@runtime_checkable
+class LoopProblem(Protocol):
+    """A problem whose `guide` gives only the shapes of its prices, which the host then finds."""
+
+    @property
+    def entries(self) -> int:
+        """How many numbers a launch has to pass over."""
+
+    def prices(self) -> Any:
+        """Host, once per run. A pytree like that from `guide`, which `bound` is later given."""
+
+    def loop_guide(self, prices: Any) -> LoopGuide:
+        """Traced."""

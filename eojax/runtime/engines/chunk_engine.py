@@ -20,7 +20,12 @@ class ChunkEngine(Engine):
 
     def _first_harvest(self) -> Points:
         self.advance(0, 0, exchange=True)
-        return self._whole(self._harvests)
+        return self._harvest()
+
+    def _harvest(self) -> Points:
+        """As one batch, whether each member gave one point or several."""
+        points = self._whole(self._harvests)
+        return Points(*(part.reshape(-1, *part.shape[points.violation.ndim :]) for part in points))
 
     def advance(self, iteration: int, steps: int, exchange: bool) -> Work:
         logged: list[tuple[np.ndarray, Points]] = []
@@ -58,7 +63,7 @@ class ChunkEngine(Engine):
         return step * self.tiling.population + self.tiling.rows(tile)[member], Points(*(part[rows] for part in points))
 
     def collect(self) -> Points | None:
-        return super().collect() if self.filters else self._whole(self._harvests)
+        return super().collect() if self.filters else self._harvest()
 
     def pending(self) -> list[np.ndarray]:
-        return super().pending() if self.filters else [pruned(self._whole(self._harvests)).solutions]
+        return super().pending() if self.filters else [pruned(self._harvest()).solutions]

@@ -38,7 +38,7 @@ class Engine(ABC):
     """
 
     def __init__(self, problem: Problem, algorithm: Algorithm, seed: int, tiling: Tiling, workers: list[Any]) -> None:
-        self.algorithm, self.tiling = algorithm, tiling
+        self.algorithm, self.tiling, self._problem = algorithm, tiling, problem
         self._x64, self._seed = runs_in_x64(problem), seed_words(seed)
         self._devices = list(dict.fromkeys(workers))[: len(tiling.tiles)]
         self._pool = ThreadPoolExecutor(len(workers), "eojax")
@@ -124,7 +124,7 @@ class Engine(ABC):
 
     def start(self, starts: np.ndarray) -> Points:
         """Build the first state, with members at the (S, n) starts, and give its harvest."""
-        self.shared = self._call(programs.prepare, 0, self._seed)
+        self.shared = self.algorithm.completed_on_host(self._problem, self._call(programs.prepare, 0, self._seed))
 
         def spawn(tile: int) -> Any:
             shared = self._shared[self._home(tile)]

@@ -84,6 +84,10 @@ def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array,
     """Exchange if asked, then take up to `steps` steps. Also gives the harvest."""
     members = lax.cond(exchange, lambda: algorithm.exchange(problem, state).members, lambda: state.members)
     shared = state.shared if algorithm.coupled else None
+    if algorithm.runs_chunks:
+        members, info = algorithm.run_chunk(problem, state._replace(members=members), steps)
+        after = state._replace(members=members, iteration=state.iteration + steps.astype(jnp.uint32))
+        return Chunk(steps, members, None, _counts(info), None), algorithm.harvest(problem, after)
 
     def state_at(done: Chunk) -> State:
         iteration = state.iteration + done.steps.astype(jnp.uint32)

@@ -1,0 +1,136 @@
+"""`guided-eo` for a problem with a `LoopGuide`: on a CPU, member after member takes a whole chunk of steps."""
+
+import dataclasses
+from typing import Any, ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ...compilation import on_cpu
+from ...kernels import draws, selection
+from ...kernels.loops import Loops, usual_loops
+from ...kernels.points import empty_front, largest
+from ...problem import Front, Points
+from ..base import Info, State
+from .finds import emptied
+from .guided_settings import GuidedSettings
+from .protocols import Tuning
+
+_PERIODS = (2**10, 2**16)  # steps between exchanges, least and most; many short episodes beat a few long ones
+_ENTRIES_PER_STEP = 8  # a launch passes over every entry, and the period is long enough to dwarf that
+_MEMBERS_PER_CORE = (4, 32)  # least and most; with many, the cores' shares of a chunk take nearly the same time
+_ENTRIES_PER_CORE = 2**20  # over its members, which bounds the memory and the time between exchanges
+_ACCELERATOR_FACTOR = 64  # a guess at how many more members fill one; it has not been measured
+_SAMPLE = 32  # random changes, of which tau-EO takes one by its rank
+_PATIENCE = 0.8  # the chance that an episode goes on for another period, while nothing is feasible
+
+
+class Shared(NamedTuple):
+    prices: Any
+    widths: Array  # equally likely numbers of changes, such that the best of them has tau-EO's rank in a full sample
+
+
+class Members(NamedTuple):
+    seed: Array  # (P,) uint32
+    guided: Any  # the guide's own part of each member
+    periods: Array  # (P,) left in the episode
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LoopEO(GuidedSettings):
+    """What `GuidedEO` hands a `LoopProblem` to."""
+
+    runs_chunks: ClassVar[bool] = True
+
+    @property
+    def loops(self) -> Loops:
+        return usual_loops()
+
+    def obstacle(self, problem: Any) -> str | None:
+        return None
+
+    def suited_to(self, problem: Any, devices: int) -> "LoopEO":
+        each = int(np.clip(_ENTRIES_PER_CORE // problem.entries, *_MEMBERS_PER_CORE))
+        return self.replace(population=self.population or each * (max(devices, 2) if on_cpu() else devices * _ACCELERATOR_FACTOR))
+
+    def exchange_period(self, problem: Any) -> int:
+        return int(np.clip(2 ** (problem.entries // _ENTRIES_PER_STEP).bit_length(), *_PERIODS))
+
+    def scan_size(self, problem: Any, shared: Shared) -> int:
+        return 0  # a step examines a varying number of neighbours, and counting them would slow it
+
+    def prepare(self, problem: Any, key: Array) -> Shared:
+        kept = selection.rank_law(self.tau, _SAMPLE)[:, 1]
+        return Shared(problem.guide(), 1 + (kept * (_SAMPLE - 1)).astype(np.int32))
+
+    def completed_on_host(self, problem: Any, shared: Shared) -> Shared:
+        return shared._replace(prices=problem.prices())
+
+    def guide(self, shared: Shared) -> Any:
+        return shared.prices
+
+    def _launch(self, problem: Any, shared: Shared, front: Front, bits: Array) -> tuple[Any, Array]:
+        """One member, and the periods in its episode: at the default setting, always one."""
+        length = self.episode / GuidedSettings.episode * (0.5 + draws.uniform(draws.stream(bits, 4)))
+        periods = jnp.maximum(jnp.round(length), 1).astype(np.int32)
+        lifetime = periods.astype(float) * self.exchange_period(problem)
+        tuning = Tuning(self.temperature, self.cooling, self.penalty_rise, self.penalty_fall, lifetime)
+        return problem.loop_guide(shared.prices).launch(self.loops, front, tuning, draws.stream(bits, 3)), periods
+
+    def spawn(self, problem: Any, shared: Shared, numbers: Array, seeds: Array, solutions: Array) -> Members:
+        """Blank members whose episodes are over: the first exchange launches them, with no second program."""
+        shapes = jax.eval_shape(lambda: self._launch(problem, shared, empty_front(problem), seeds[0]))
+        return Members(seeds, *jax.tree.map(lambda shape: jnp.zeros((len(seeds), *shape.shape), shape.dtype), shapes))
+
+    def exchange(self, problem: Any, state: State) -> State:
+        def renewed(member: Members) -> Members:
+            bits, walk = draws.at_iteration(member.seed, state.iteration), member.guided.walk
+            patient = (state.front.size == 0) & (member.periods > 0) & (draws.uniform(bits) < _PATIENCE)
+            going_on = member.guided._replace(walk=walk._replace(finds=emptied(walk.finds)))
+            guided, periods = lax.cond(
+                patient | (member.periods > 1),
+                lambda: (going_on, jnp.maximum(member.periods - 1, 1)),
+                lambda: self._launch(problem, state.shared, state.front, bits),
+            )
+            return Members(member.seed, guided, periods)
+
+        return state._replace(members=self.loops.each(renewed, state.members))
+
+    def run_chunk(self, problem: Any, state: State, steps: Array) -> tuple[Members, Info]:
+        guide, loops = problem.loop_guide(state.shared.prices), self.loops
+
+        def walked(member: tuple[Array, Any]) -> Any:
+            seed, (episode, walk) = member
+            step = guide.stepper(loops, episode, state.front, state.shared.widths)
+
+            def turn(done: Array, walk: Any) -> Any:
+                return step(walk, draws.at_iteration(seed, state.iteration + done.astype(np.uint32)))
+
+            return lax.fori_loop(np.int32(0), steps, turn, walk)
+
+        members = state.members
+        walks = loops.each(loops.whole(walked), (members.seed, members.guided))
+        taken = jnp.full_like(members.seed, steps)
+        return members._replace(guided=members.guided._replace(walk=walks)), Info(taken, taken, non_finite=0 * taken)
+
+    def advance(self, problem: Any, state: State) -> tuple[Members, Info]:
+        return self.run_chunk(problem, state, jnp.ones((), np.int32))
+
+    def harvest(self, problem: Any, state: State) -> Points:
+        """Each member's finds, evaluated in full. While nothing is feasible, its present solution too."""
+        guide, walks = problem.loop_guide(state.shared.prices), state.members.guided.walk
+        held = jnp.concatenate([walks.finds.values, jax.vmap(guide.present)(walks)[:, None]], axis=1)
+        blind = jnp.broadcast_to(state.front.size == 0, (len(held), 1))
+        wanted = jnp.concatenate([jnp.isfinite(walks.finds.energies), blind], axis=1)
+
+        def point(values: Array) -> Points:
+            solution = guide.solution(values).astype(problem.encoding.dtype)
+            return Points(solution, *problem.evaluate(solution))
+
+        def if_wanted(slot: tuple[Array, Array]) -> Points:
+            nothing = jax.tree.map(lambda shape: jnp.full(shape.shape, largest(shape.dtype)), jax.eval_shape(point, slot[1]))
+            return lax.cond(slot[0], point, lambda _: nothing, slot[1])
+
+        return self.loops.each(lambda slots: self.loops.each(if_wanted, slots), (wanted, held))

@@ -1,0 +1,216 @@
+"""Loops over ranges that depend on the data, in two forms, so that one member's step is written once.
+
+`NATIVE` suits a CPU. Its loops go one entry at a time, and `each` runs member after member as one native function.
+`LOCKSTEP` suits an accelerator. Its loops work on masked blocks of entries, and `each` is `vmap`.
+
+A function given to a loop takes an int32 position. In lockstep it is also called past the end of the range, where
+its result is ignored; `get` and `put` stay within their arrays.
+
+XLA copies a whole array if it cannot see that every read of it comes before a write. So within a step, write an array
+before reading it, or make what is written depend on all that was read.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ..compilation import on_cpu
+
+State = TypeVar("State")
+Choice = TypeVar("Choice", bound=tuple)
+Position = Array | int
+Term = Callable[[Array], Array]
+
+_LANES = 16  # entries in a block. Loops nest, and their lanes multiply; it has not been tuned on an accelerator
+
+
+def get(array: Array, index: Position) -> Array:
+    """`array[index]`. An unsigned index needs no test for being negative."""
+    return lax.dynamic_index_in_dim(array, lax.convert_element_type(index, np.uint32), keepdims=False)
+
+
+def put(array: Array, index: Position, value: Any) -> Array:
+    """The array with that entry replaced."""
+    value = lax.convert_element_type(value, array.dtype)
+    return lax.dynamic_update_index_in_dim(array, value, lax.convert_element_type(index, np.uint32), 0)
+
+
+class Records:
+    """Scalars, or vectors of one length, side by side in one array. It needs 64-bit mode.
+
+    A native loop writes out the address of each array that it uses, at every turn. So fewer arrays make it quicker.
+    """
+
+    def __init__(self, **fields: Array) -> None:
+        self._types = {name: field.dtype for name, field in fields.items()}
+        self._table = jnp.stack([*map(_as_word, fields.values())], axis=-1)
+
+    def read(self, index: Position | None = None) -> SimpleNamespace:
+        """The scalars by name; or each vector's entry at that index."""
+        words = self._table if index is None else get(self._table, index)
+        fields = {name: _from_word(words[at], dtype) for at, (name, dtype) in enumerate(self._types.items())}
+        return SimpleNamespace(**fields)
+
+
+def _as_word(field: Array) -> Array:
+    return lax.bitcast_convert_type(field, np.int64) if field.dtype == np.float64 else field.astype(np.int64)
+
+
+def _from_word(word: Array, dtype: np.dtype) -> Array:
+    return lax.bitcast_convert_type(word, dtype) if dtype == np.float64 else word.astype(dtype)
+
+
+def natively(function: Callable) -> Callable:
+    """Have XLA's CPU backend compile the function whole, where it would dispatch each operation in a loop alone.
+
+    It may hold no scatter, sort or custom call. The attribute is undocumented, and without it the result is the same.
+    """
+    try:
+        from jax.experimental.scheduling_groups import xla_metadata_call
+    except ImportError:
+        return function
+    return xla_metadata_call(function, xla_cpu_small_call="true", inlineable="false")
+
+
+def _position(value: Position) -> Array:
+    return lax.convert_element_type(value, np.int32)
+
+
+def _lower(found: Choice, held: Choice) -> Choice:
+    return jax.tree.map(lambda new, old: lax.select(found[0] < held[0], new, old), found, held)
+
+
+class Loops(ABC):
+    """Every range runs from `start` up to `stop`, without it."""
+
+    @abstractmethod
+    def each(self, function: Callable, members: Any) -> Any:
+        """`function` of each row of a pytree."""
+
+    @abstractmethod
+    def whole(self, function: Callable) -> Callable:
+        """The function, to be compiled as one piece where that is possible. It must be fit for `natively`."""
+
+    @abstractmethod
+    def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
+        """`initial` plus the terms."""
+
+    @abstractmethod
+    def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
+        """Of tuples of scalars, the first whose leading entry is lowest; `default` comes before them all."""
+
+    @abstractmethod
+    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
+        """The first position that `holds`; or else `stop` or more."""
+
+    @abstractmethod
+    def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
+        """Add the (index, amount) that `entry(position, array)` gives. It must not heed what the others add."""
+
+    @abstractmethod
+    def running_count(self, marks: Array) -> tuple[Array, Array]:
+        """(n,) booleans -> (n + 1,) the marked positions and then zeros, and how many lie before each position."""
+
+    def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
+        """`change(state)` if it is wanted, else the state. As a loop of one turn, since a branch copies its arrays."""
+        return lax.while_loop(lambda now: now[0], lambda now: (np.False_, change(now[1])), (wanted, state))[1]
+
+
+class Native(Loops):
+    def each(self, function: Callable, members: Any) -> Any:
+        return lax.map(function, members)
+
+    def whole(self, function: Callable) -> Callable:
+        return natively(function)
+
+    def _fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
+        last = _position(stop)
+        return lax.while_loop(lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state))[1]
+
+    def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
+        return self._fold(start, stop, lambda at, so_far: so_far + term(at), initial)
+
+    def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
+        return self._fold(start, stop, lambda at, held: _lower(option(at), held), default)
+
+    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
+        return lax.while_loop(lambda at: (at < stop) & ~holds(at), lambda at: at + 1, _position(start))
+
+    def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
+        def add(at: Array, array: Array) -> Array:
+            index, amount = entry(at, array)
+            return put(array, index, get(array, index) + amount)
+
+        return self._fold(start, stop, add, array)
+
+    def running_count(self, marks: Array) -> tuple[Array, Array]:
+        def note(at: Array, now: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+            kept, before, count = now
+            return put(kept, count, at), put(before, at, count), count + get(marks, at)
+
+        blank = jnp.zeros(len(marks) + 1, np.int32)
+        kept, before, count = natively(lambda: self._fold(0, len(marks), note, (blank, blank, _position(0))))()
+        return put(kept, count, 0), put(before, len(marks), count)
+
+
+class Lockstep(Loops):
+    def each(self, function: Callable, members: Any) -> Any:
+        return jax.vmap(function)(members)
+
+    def whole(self, function: Callable) -> Callable:
+        return function
+
+    def _fold(self, start: Position, stop: Position, block: Callable[[Array, Array, State], State], state: State) -> State:
+        """`block` takes the (lanes,) positions, which of them are in the range, and the state."""
+
+        def turn(now: tuple[Array, State]) -> tuple[Array, State]:
+            positions = now[0] + jnp.arange(_LANES, dtype=np.int32)
+            return now[0] + _LANES, block(positions, positions < stop, now[1])
+
+        return lax.while_loop(lambda now: now[0] < stop, turn, (_position(start), state))[1]
+
+    def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
+        def add(positions: Array, within: Array, so_far: Array) -> Array:
+            return so_far + jnp.where(within, jax.vmap(term)(positions), 0).sum(dtype=so_far.dtype)
+
+        return self._fold(start, stop, add, initial)
+
+    def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
+        def compare(positions: Array, within: Array, held: Choice) -> Choice:
+            options = jax.vmap(option)(positions)
+            lane = jnp.where(within & (options[0] < held[0]), options[0], held[0]).argmin()
+            return _lower(jax.tree.map(lambda lanes: lanes[lane], options), held)
+
+        return self._fold(start, stop, compare, default)
+
+    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
+        def look(now: tuple[Array, Array]) -> tuple[Array, Array]:
+            hits = jax.vmap(holds)(now[0] + jnp.arange(_LANES, dtype=np.int32))
+            return now[0] + jnp.where(hits.any(), _position(hits.argmax()), _LANES), hits.any()
+
+        return lax.while_loop(lambda now: (now[0] < stop) & ~now[1], look, (_position(start), np.False_))[0]
+
+    def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
+        def add(positions: Array, within: Array, array: Array) -> Array:
+            index, amount = jax.vmap(entry, (0, None))(positions, array)
+            return array.at[jnp.where(within, index, len(array))].add(amount.astype(array.dtype), mode="drop")
+
+        return self._fold(start, stop, add, array)
+
+    def running_count(self, marks: Array) -> tuple[Array, Array]:
+        before = jnp.cumulative_sum(marks, dtype=np.int32, include_initial=True)
+        return jnp.nonzero(marks, size=len(marks) + 1)[0].astype(np.int32), before
+
+
+NATIVE, LOCKSTEP = Native(), Lockstep()
+
+
+def usual_loops() -> Loops:
+    """The form that suits the device."""
+    return NATIVE if on_cpu() else LOCKSTEP

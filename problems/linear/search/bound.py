@@ -1,0 +1,29 @@
+"""The bound that a model's prices prove."""
+
+import numpy as np
+
+from eojax.proof.half_spaces import bounding_points
+
+from .prices import Prices
+from .reduction import Reduced
+from .relaxation import least_sums
+
+_ROUNDING = 1e-13  # relative: far above the error of a sum of eight products and a division
+
+
+def proven_bound(model: Reduced, prices: Prices) -> np.ndarray:
+    """(points, k) scores, of which one equals or dominates each feasible solution's."""
+    objectives = len(model.costs)
+    if prices.infeasible:
+        return np.zeros((0, objectives))
+    unpriced, alone = np.zeros((objectives, len(model.row_low))), np.eye(objectives)
+    least, most = np.ceil(least_sums(model, alone, unpriced)), np.floor(-least_sums(model, -alone, unpriced))
+    weights = prices.weights
+    floors = prices.floors - _ROUNDING * (weights @ np.maximum(-least, most))
+    for direction in np.flatnonzero((weights > 0).sum(axis=1) == 1):
+        objective = weights[direction].argmax()
+        least[objective] = max(least[objective], np.ceil(floors[direction] / weights[direction, objective]))
+    if (least > most).any():
+        return np.zeros((0, objectives))
+    relaxed = (prices.starts[:, :-1] + model.low) @ model.costs.T + model.offsets
+    return 0.0 - bounding_points(weights, -floors, -most, -relaxed.max(axis=0), -least)

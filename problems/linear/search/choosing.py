@@ -1,0 +1,159 @@
+"""Finding the best of some changes to one member's solution.
+
+A change's loss is what it adds to the energy, and to the charge for each row that lies outside its limits: the row's
+penalty and its price for every count.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from eojax.kernels import draws
+from eojax.kernels.arrays import take
+from eojax.kernels.loops import Loops, Records, get
+
+from .changes import Change, no_change
+from .member import Episode, Walk
+from .tables import Tables
+
+# Takes a number to a column, whether it is to go down, and a function that says how far.
+Candidate = Callable[[Array], tuple[Array, Array, Callable[[], Array]]]
+
+
+class Scope(NamedTuple):
+    """All that a member's steps read and never change."""
+
+    loops: Loops
+    tables: Tables
+    episode: Episode
+    rows: Records
+    columns: Records
+
+
+def scope_of(loops: Loops, tables: Tables, episode: Episode) -> Scope:
+    rows = Records(low=tables.row_low, high=tables.row_high, penalty=episode.penalties, price=episode.prices)
+    options = take(episode.core_before, tables.choice_starts)
+    columns = Records(
+        **{"start": tables.column_starts[:-1], "stop": tables.column_starts[1:], "cost": episode.costs},
+        **{"low": tables.low, "high": tables.high, "choice": tables.choice, "place": episode.core_before[:-1]},
+        **{"first_option": take(options, tables.choice), "last_option": take(options, tables.choice + 1)},
+    )
+    return Scope(loops, tables, episode, rows, columns)
+
+
+def best_repair(scope: Scope, walk: Walk, row: Array, bits: Array) -> Change:
+    """Of the changes that ease a broken row, among a run of its entries. Each goes as far as the row needs."""
+    episode, limits, total = scope.episode, scope.rows.read(row), get(walk.position.sums, row)
+    first = get(episode.entry_starts, row)
+    count, need = get(episode.entry_starts, row + 1) - first, jnp.clip(total, limits.low, limits.high) - total
+    search = _Search(scope, walk, bits, first=first, count=count, start=draws.within(bits, count), need=need)
+
+    def candidate(at: Array) -> tuple[Array, Array, Callable[[], Array]]:
+        run = search.scalars.read()
+        place = run.first + run.start + at - lax.select(run.start + at < run.count, np.int32(0), run.count)
+        column, each = get(scope.tables.row_entries, get(episode.entries, place))
+
+        def size() -> Array:
+            return jnp.ceil(jnp.abs(search.scalars.read().need.astype(float) / each.astype(float))).astype(np.int64)
+
+        return column.astype(np.int32), (run.need ^ each) < 0, size
+
+    return search.best(jnp.minimum(count, episode.temperament.repair_width), candidate, ejecting=True)
+
+
+def best_anywhere(scope: Scope, walk: Walk, width: Array, bits: Array) -> Change:
+    """Of random changes to `width` columns of the core: by a stride, to a bound, or by something between."""
+    count = get(scope.episode.core_before, scope.tables.blank_column)
+    search = _Search(scope, walk, bits, count=count, sampled=width < count)
+
+    def candidate(at: Array) -> tuple[Array, Array, Callable[[], Array]]:
+        now = search.scalars.read()
+        word = draws.mix(now.bits ^ at.astype(np.uint32))
+        column = get(scope.episode.core, lax.select(now.sampled, draws.within(word, now.count), at))
+        value, bounds = get(walk.position.values, column), scope.columns.read(column)
+
+        def size() -> Array:
+            extent = _extent(scope.columns.read(column))
+            halvings = draws.within(word << 16, 64 - lax.clz(extent)) * ((word & 6) == 0)
+            return jnp.maximum((extent >> halvings) * ((word & 4) == 0), get(scope.tables.stride, column))
+
+        return column, (value == bounds.high) | ((value > bounds.low) & ((word & 1) == 0)), size
+
+    return search.best(jnp.minimum(count, width), candidate, ejecting=False)
+
+
+def _extent(column: Any) -> Array:
+    return column.high.astype(np.int64) - column.low
+
+
+class _Search:
+    def __init__(self, scope: Scope, walk: Walk, bits: Array, **more: Array) -> None:
+        self.scope, self.walk, self.loops, self.tables = scope, walk, scope.loops, scope.tables
+        self.scalars = Records(bits=bits, ease=walk.ease, age=walk.age, noise=scope.episode.temperament.noise, **more)
+
+    def best(self, count: Array, candidate: Candidate, ejecting: bool) -> Change:
+        """If `ejecting`, an option that is to go down gives way to the best other one of its choice."""
+        walk, blank, nothing = self.walk, self.tables.blank_column, no_change(self.tables)
+
+        def option(at: Array) -> Change:
+            column, down, size = candidate(at)
+            own, value = self.scope.columns.read(column), get(walk.position.values, column)
+            left = get(walk.position.held, own.choice)
+            usable = (value != lax.select(down, own.low, own.high)) & (ejecting | (left != column))
+            usable &= get(walk.barred_until, lax.select(left == blank, column, left)) < self.scalars.read().age
+            return lax.cond(usable, lambda: self._best_at(column, down, size(), left), lambda: nothing)
+
+        return self.loops.best(0, count, option, nothing)
+
+    def _best_at(self, column: Array, down: Array, size: Array, left: Array) -> Change:
+        walk, own, ejected = self.walk, self.scope.columns.read(column), left == column
+        value = get(walk.position.values, column).astype(np.int64)
+        amount = lax.select(down & ~ejected, -jnp.minimum(size, value - own.low), jnp.minimum(size, own.high - value + ejected))
+        leaving = self._alone(left, np.int64(-1)) if self.tables.blank_choice else 0.0
+
+        def option(at: Array) -> Change:
+            taken, now = get(self.scope.episode.core, at), self.scalars.read()
+            allowed = (taken != left) & (get(walk.barred_until, taken) < now.age)
+            taken = lax.select(allowed, taken, np.int32(self.tables.blank_column))  # which has no entries to visit
+            loss = self._with_shared_rows(taken, left, leaving + self._alone(taken, amount))
+            loss += now.noise * draws.uniform(draws.mix(now.bits + taken.astype(np.uint32)))
+            return Change(lax.select(allowed, loss, np.float64(np.inf)), taken, amount, left)
+
+        if not self.tables.blank_choice:
+            return option(own.place)
+        start, stop = lax.select(ejected, own.first_option, own.place), lax.select(ejected, own.last_option, own.place + 1)
+        return self.loops.best(start, stop, option, no_change(self.tables))
+
+    def _row_loss(self, row: Array, before: Array, added: Array) -> Array:
+        own, after = self.scope.rows.read(row), before + added
+        over = (jnp.maximum(after, own.high) - jnp.maximum(before, own.high)).astype(float)
+        under = (jnp.minimum(before, own.low) - jnp.minimum(after, own.low)).astype(float)
+        penalty = own.penalty + self.scalars.read().ease * get(self.walk.growth, row)
+        return penalty * (over + under) + own.price * (over - under)
+
+    def _alone(self, column: Array, amount: Array | np.int64) -> Array:
+        """The loss if nothing else changed."""
+
+        def term(at: Array) -> Array:
+            row, each = get(self.tables.column_entries, at)
+            return self._row_loss(row, get(self.walk.position.sums, row), amount * each)
+
+        own = self.scope.columns.read(column)
+        return self.loops.total(own.start, own.stop, term, own.cost * amount)
+
+    def _with_shared_rows(self, taken: Array, left: Array, loss: Array) -> Array:
+        """`loss`, the sum of two options' losses alone, mended for the rows that both are in."""
+        tables = self.tables
+
+        def over_shared(column: Array, term: Callable[[Array, Array], Array], initial: Any) -> Array:
+            start, stop = self.scope.columns.read(column).start, get(tables.shared_stops, column)
+            return self.loops.total(start, stop, lambda at: term(*get(tables.column_entries, at)), initial)
+
+        def mending(row: Array, added: Array) -> Array:
+            freed, before = over_shared(left, lambda its, each: (its == row) * each, np.int64(0)), get(self.walk.position.sums, row)
+            return self._row_loss(row, before - freed, added) - self._row_loss(row, before, added)
+
+        return loss if tables.shared_stops is None else over_shared(taken, mending, loss)

@@ -1,0 +1,110 @@
+"""Solving the relaxation roughly on the device, in all directions at once. The time follows the entries.
+
+The method is the primal-dual hybrid gradient of Chambolle and Pock (2011), with their diagonal step sizes. Each round
+is anchored to its first point (Halpern), and then weighs the primal and dual steps anew, as PDLP does.
+"""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from scipy.sparse import csr_array
+
+from eojax.compilation import jitted, on_cpu
+from eojax.kernels.loops import NATIVE, get, natively, put
+
+from .directions import END_SHARE, even_shares, rough_units, spans
+from .reduction import entry_rows
+from .relaxation import Relaxation, Solved
+
+_ROUND = 50  # steps between restarts
+_WORK = 6e9  # steps x entries x directions: a few seconds on one core
+_ROUNDS = (8, 60)  # least and most
+_SCOUTING_SHARE = 0.25  # of the rounds only find the front's extent, which the directions are then spread over
+_TINY = 1e-12
+
+
+class _Sparse(NamedTuple):
+    starts: Any  # (rows + 1,)
+    rows: Any  # (entries,)
+    columns: Any
+    amounts: Any
+
+
+class _Data(NamedTuple):
+    """Every array but the matrices is (columns or rows, 1), so that it serves each direction."""
+
+    matrix: _Sparse
+    transposed: _Sparse
+    low: Any
+    high: Any
+    row_low: Any
+    row_high: Any
+    column_step: Any
+    row_step: Any
+
+
+def _sparse(matrix: csr_array) -> _Sparse:
+    entries = (entry_rows(matrix), np.int32), (matrix.indices, np.int32), (matrix.data, np.float32)
+    return _Sparse(matrix.indptr.astype(np.int32), *(np.append(part, 0).astype(dtype) for part, dtype in entries))
+
+
+def _product(matrix: _Sparse, dense: Array) -> Array:
+    """(columns, G) -> (rows, G)."""
+    count, blank = len(matrix.starts) - 1, jnp.zeros(dense.shape[1], dense.dtype)
+    if not on_cpu():
+        return jax.ops.segment_sum(matrix.amounts[:, None] * dense[matrix.columns], matrix.rows, count)
+
+    def multiply(matrix: _Sparse, dense: Array) -> Array:
+        def term(at: Array) -> Array:
+            return get(matrix.amounts, at) * get(dense, get(matrix.columns, at))
+
+        def fill(row: Array, sums: Array) -> Array:
+            return put(sums, row, NATIVE.total(get(matrix.starts, row), get(matrix.starts, row + 1), term, blank))
+
+        return lax.fori_loop(np.int32(0), np.int32(count), fill, jnp.zeros((count, len(blank)), dense.dtype))
+
+    return natively(multiply)(matrix, dense)
+
+
+def _round(data: _Data, costs: Array, values: Array, prices: Array, balance: Array) -> tuple[Array, Array, Array]:
+    """(N, G) costs and values, (rows, G) prices, and the (G,) weights of dual steps against primal ones."""
+    column_step, row_step = data.column_step / balance, data.row_step * balance
+
+    def step(turn: Array, now: tuple) -> tuple:
+        (old_values, old_prices), _ = now
+        slope = costs + _product(data.transposed, old_prices)
+        new_values = jnp.clip(old_values - column_step * slope, data.low, data.high)
+        sums = old_prices / row_step + _product(data.matrix, 2 * new_values - old_values)
+        new_prices = row_step * (sums - jnp.clip(sums, data.row_low, data.row_high))
+        pull = 1 / (turn + 2).astype(np.float32)
+        parts = (values, old_values, new_values), (prices, old_prices, new_prices)
+        return tuple(pull * first + (1 - pull) * (2 * new - old) for first, old, new in parts), (new_values, new_prices)
+
+    new_values, new_prices = lax.fori_loop(0, _ROUND, step, ((values, prices),) * 2)[1]
+    primal = jnp.sqrt(((new_values - values) ** 2 / data.column_step).sum(axis=0))
+    dual = jnp.sqrt(((new_prices - prices) ** 2 / data.row_step).sum(axis=0))
+    return new_values, new_prices, jnp.where((primal > _TINY) & (dual > _TINY), jnp.sqrt(balance * dual / primal), balance)
+
+
+def solve_by_first_order(relaxation: Relaxation, count: int) -> Solved:
+    """`count` directions."""
+    matrix, objectives = relaxation.matrix, len(relaxation.costs)
+    steps = (1 / np.maximum(abs(matrix).sum(axis=axis), 1e-3) for axis in (0, 1))
+    limits = relaxation.low, relaxation.high, relaxation.row_low, relaxation.row_high
+    columns = [part[:, None].astype(np.float32) for part in (*limits, *steps)]
+    data = jax.device_put(_Data(_sparse(matrix), _sparse(matrix.T.tocsr()), *columns))
+    rounds = int(np.clip(_WORK / (_ROUND * count * (matrix.nnz + sum(matrix.shape))), *_ROUNDS))
+    alone, units = np.eye(objectives), rough_units(relaxation.costs, relaxation.high - relaxation.low)
+    shares = np.concatenate([alone, even_shares(objectives, max(count - objectives, 1)) + END_SHARE])[:count]
+    values = np.tile(np.clip(0, *columns[:2]), count)
+    state: Any = values, np.zeros((matrix.shape[0], count), np.float32), np.ones(count, np.float32)
+    for turn in range(rounds):
+        if turn == round(_SCOUTING_SHARE * rounds):
+            units = spans((relaxation.costs @ np.asarray(state[0])[:, :objectives]).T, units)
+        costs = (shares / units) @ relaxation.costs
+        size = np.maximum(np.abs(costs).sum(axis=1) / np.maximum((costs != 0).sum(axis=1), 1), 1e-300)[:, None]
+        state = jitted(_round)(data, (costs / size).T.astype(np.float32), *state)
+    return Solved(shares / units, np.asarray(state[0]).T.astype(float), np.asarray(state[1]).T * size)

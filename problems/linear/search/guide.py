@@ -1,0 +1,39 @@
+"""A linear model's `LoopGuide`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from eojax.algorithms.guided.protocols import Tuning
+from eojax.kernels.arrays import take
+from eojax.kernels.loops import Loops
+from eojax.problem import Front
+
+from .choosing import scope_of
+from .launch import launch
+from .member import Episode, Member, Walk
+from .prices import Prices
+from .step import step
+from .tables import Tables
+
+
+class ModelGuide(NamedTuple):
+    tables: Tables
+    prices: Prices
+    values_of: Callable[[Array], Array]
+
+    def launch(self, loops: Loops, front: Front, tuning: Tuning, bits: Array) -> Member:
+        return launch(loops, self.tables, self.prices, self.values_of, front, tuning, bits)
+
+    def stepper(self, loops: Loops, episode: Episode, front: Front, widths: Array) -> Callable[[Walk, Array], Walk]:
+        return partial(step, scope_of(loops, self.tables, episode), front, widths)
+
+    def present(self, walk: Walk) -> Array:
+        return walk.position.values
+
+    def solution(self, values: Array) -> Array:
+        tables = self.tables
+        return jnp.where(tables.column == tables.blank_column, tables.fixed, take(values, tables.column))

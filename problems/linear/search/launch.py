@@ -1,0 +1,172 @@
+"""Beginning an episode: a member's aim, temperament, start and core."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from eojax.algorithms.guided.finds import no_finds
+from eojax.algorithms.guided.protocols import Tuning
+from eojax.kernels import draws
+from eojax.kernels.arrays import take
+from eojax.kernels.loops import Loops, get
+from eojax.problem import Front
+
+from .member import LONGEST_LEASH, ROWS_PER_WORD, Episode, Member, Position, Temperament, Walk
+from .prices import NEIGHBOURS, Prices
+from .tables import Tables
+
+# Each episode draws from these ranges, with every ratio as likely as the next. They are wide because models differ, and
+# a wider or narrower one did no better over models of twelve kinds. The first three multiply guided-eo's settings.
+_RANGES = {
+    "temperature": (0.003, 0.1),  # in the episode's unit of energy
+    "rise": (15, 120),
+    "fall": (0.1, 1.5),
+    "leash": (4, LONGEST_LEASH),
+    "repair_width": (24, 256),
+    "search_width": (16, 192),
+    "tenure": (1, 5),
+    "penalty": (0.1, 1.5),  # for a typical entry, in that unit
+    "price_share": (0.1, 2),  # of a row's price, which is added to that
+    "core": (0.1, 1.5),  # the largest reduced cost in it, in that unit
+    "steepness": (0.01, 2),
+    "blind_core": (1, 300),  # widens the core while nothing is feasible, as it may hold no feasible solution
+}
+_NOISE = 0.02  # of that unit: it breaks ties, and more only hid good changes
+_HULL_SHARE = 0.5  # of aims are a direction's best point; the rest are any point, and so reach the hollows
+_FRESH_SHARE = 0.04  # of episodes start from the relaxation again, in case the front is stuck far from it
+_WIDE_CORE_SHARE = 0.05  # of episodes widen the core as if blind, so that no solution is out of reach
+_LEAST_GAP = 1e-3  # in typical small losses, for a start that meets its bound
+_BLIND_GAP = 4  # likewise, while nothing is feasible
+
+
+class _Aim(NamedTuple):
+    direction: Array
+    other: Array  # a neighbouring direction
+    share: Array  # of that one
+
+    def mixed(self, table: Array) -> Array:
+        share = self.share.astype(table.dtype)
+        return (1 - share) * get(table, self.direction) + share * get(table, self.other)
+
+
+def _chance(bits: Array, purpose: int, share: float) -> Array:
+    return draws.uniform(draws.stream(bits, purpose)) < share
+
+
+def _aim(prices: Prices, front: Front, bits: Array) -> tuple[_Aim, Array, Array, Array]:
+    """A direction, the row of the front to start from, the (k,) corner, and whether the aim is on the hull."""
+    scores, last = front.scores.astype(float), jnp.maximum(front.size, 1) - 1
+    row = draws.within(draws.stream(bits, 0), last + 1)
+    corner = get(front.scores, row)
+    if len(prices.spans) == 2:  # half the draws go by distance along the front, so that its gaps get their share
+        along = (jnp.abs(scores - scores[0]) / prices.spans).sum(axis=1)
+        farther = (along <= along[-1] * draws.uniform(draws.stream(bits, 1))).sum(dtype=np.int32) - 1
+        row = jnp.where(_chance(bits, 2, 0.5), jnp.minimum(farther, last), row)
+        corner = jnp.maximum(get(front.scores, row), get(front.scores, jnp.minimum(row + 1, last)))
+        row = jnp.minimum(row + _chance(bits, 3, 0.5), last)
+    on_hull = _chance(bits, 4, _HULL_SHARE) | (front.size == 0)
+    suited = ((prices.weights * get(scores, row)).sum(axis=1) - prices.floors).argmin().astype(np.int32)
+    direction = jnp.where(on_hull, draws.within(draws.stream(bits, 5), len(prices.floors)), suited)
+    other = get(get(prices.neighbours, direction), draws.within(draws.stream(bits, 6), NEIGHBOURS))
+    aim = _Aim(direction, other, draws.uniform(draws.stream(bits, 7)) / 2)
+    best = (scores * aim.mixed(prices.weights)).sum(axis=1).argmin().astype(np.int32)
+    return aim, jnp.where(on_hull, best, row), corner, on_hull
+
+
+def _shifted(tables: Tables, prices: Prices, values: Array, bits: Array) -> tuple[Array, Array]:
+    """The (N + 1,) values with some levers shifted, and which are to be held. Half the peaks are only held."""
+    words = draws.fan_out(bits, len(values))
+    held = draws.uniform(words) < prices.hold_chance
+    strides = (prices.reach ** draws.uniform(words << 16)).astype(np.int64) * ((prices.reach <= 1) | ((words & 2) == 0))
+    down = (values == tables.high) | ((values > tables.low) & ((words & 1) == 0))
+    return jnp.clip(values + held * jnp.where(down, -strides, strides) * tables.stride, tables.low, tables.high), held
+
+
+def _position(tables: Tables, values: Array, leaning: Array) -> Position:
+    """Each choice takes the option that the (N + 1,) `leaning` favours, and the other columns their `values`."""
+    columns, count = jnp.arange(len(values), dtype=np.int32), tables.blank_choice + 1
+    most = jax.ops.segment_max(leaning, tables.choice, count, indices_are_sorted=True)
+    favoured = jnp.where(leaning >= take(most, tables.choice), columns, 0)
+    held = jax.ops.segment_max(favoured, tables.choice, count, indices_are_sorted=True).at[-1].set(tables.blank_column)
+    values = jnp.where(tables.choice == tables.blank_choice, values, take(held, tables.choice) == columns)
+    running = jnp.cumulative_sum(tables.row_entries[:, 1] * take(values, tables.row_entries[:, 0]), include_initial=True)
+    sums = jnp.diff(take(running, tables.row_starts))
+    outside = (sums < tables.row_low) | (sums > tables.row_high)
+    outside = jnp.pad(outside, (0, -len(sums) % ROWS_PER_WORD)).reshape(-1, ROWS_PER_WORD).astype(np.uint64)
+    broken = (outside << np.arange(ROWS_PER_WORD, dtype=np.uint64)).sum(axis=1)
+    scores = (values[:, None] * tables.costs).sum(axis=0) + tables.offsets
+    return Position(values.astype(tables.low.dtype), held, sums, broken, scores)
+
+
+def _core(loops: Loops, tables: Tables, wanted: Array) -> tuple[Array, Array, Array, Array]:
+    """The lists of an `Episode`, for the (N + 1,) wanted columns. A choice that has just one is left out."""
+    before = loops.running_count(wanted)[1]
+    options = jnp.diff(take(before, tables.choice_starts)).at[-1].set(2)
+    wanted = (wanted & (take(options, tables.choice) > 1)).at[-1].set(False)
+    entries, entries_before = loops.running_count(take(wanted, tables.row_entries[:, 0]))
+    return *loops.running_count(wanted), entries, take(entries_before, tables.row_starts)
+
+
+def launch(
+    loops: Loops,
+    tables: Tables,
+    prices: Prices,
+    values_of: Callable[[Array], Array],
+    front: Front,
+    tuning: Tuning,
+    bits: Array,
+) -> Member:
+    """`values_of` gives the counted values of one of the front's solutions."""
+    lows, highs = np.array([*_RANGES.values()], np.float32).T
+    numbers = draws.log_uniform(draws.fan_out(draws.stream(bits, 10), len(lows)), lows, highs).astype(float)
+    drawn: dict[str, Any] = dict(zip(_RANGES, numbers, strict=True))
+    aim, row, corner, on_hull = _aim(prices, front, draws.stream(bits, 11))
+    weights, loss, blind = aim.mixed(prices.weights), aim.mixed(prices.losses), front.size == 0
+    gap = (weights * get(front.scores, row)).sum() - aim.mixed(prices.floors)
+    unit = jnp.sqrt(loss * jnp.where(blind, _BLIND_GAP * loss, jnp.maximum(gap, _LEAST_GAP * loss)))
+
+    fresh, relaxed = blind | _chance(bits, 12, _FRESH_SHARE), get(prices.starts, aim.direction)
+    known = jnp.where(tables.variable < 0, 0, take(values_of(get(front.solutions, row)), jnp.maximum(tables.variable, 0)))
+    values = jnp.where(fresh, jnp.round(relaxed).astype(np.int64) + tables.low, known)
+    values, held = _shifted(tables, prices, jnp.clip(values, tables.low, tables.high), draws.stream(bits, 13))
+    position = _position(tables, values, jnp.where(fresh, relaxed, known + 0.5 * (tables.variable < 0)))
+
+    reduced, wide = aim.mixed(prices.reduced_costs), blind | _chance(bits, 14, _WIDE_CORE_SHARE)
+    width = drawn["core"] * jnp.where(wide, jnp.maximum(unit, loss) * drawn["blind_core"], unit)
+    cheap = jnp.abs(reduced) <= width * (0.5 + draws.uniform(draws.fan_out(draws.stream(bits, 15), len(values))))
+    preferred = jnp.where((reduced > 0) | (tables.choice != tables.blank_choice), tables.low, tables.high)
+    core = _core(loops, tables, (cheap | (position.values != preferred)) & ~held)
+
+    temperament = Temperament(
+        temperature=tuning.temperature * drawn["temperature"] * unit,
+        cooling=jnp.log(jnp.maximum(tuning.cooling, 1e-9)).astype(float) / tuning.lifetime,
+        noise=_NOISE * unit,
+        rise=tuning.penalty_rise * drawn["rise"],
+        fall=jnp.minimum(tuning.penalty_fall * drawn["fall"], 1),
+        **{name: drawn[name].astype(np.int32) for name in ("leash", "repair_width", "search_width", "tenure")},
+    )
+    row_prices = aim.mixed(prices.prices)
+    penalties = drawn["penalty"] * (unit / tables.row_size + drawn["price_share"] * jnp.abs(row_prices))
+    costs, steepness = (tables.costs * weights).sum(axis=1), jnp.where(on_hull | fresh, 0, drawn["steepness"])
+    episode = Episode(temperament, weights, corner, steepness, costs, row_prices, penalties, *core)
+    return Member(episode, _first_walk(tables, position))
+
+
+def _first_walk(tables: Tables, position: Position) -> Walk:
+    return Walk(
+        position=position,
+        growth=jnp.zeros(len(tables.row_low), float),
+        ease=np.float64(1),
+        barred_until=jnp.full(len(tables.low), -1, np.int32),
+        anchor=np.float64(np.inf),
+        trail_columns=jnp.zeros(LONGEST_LEASH + 1, np.int32),
+        trail_amounts=jnp.zeros(LONGEST_LEASH + 1, np.int64),
+        depth=np.int32(0),
+        returning=np.False_,
+        age=np.int32(0),
+        finds=no_finds(position.values, position.scores),
+    )
