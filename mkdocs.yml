@@ -49,6 +49,8 @@ nav:
       - reference/glossary.md
       - reference/command-line.md
       - reference/families.md
+      - reference/models.md
+      - reference/model-files.md
       - reference/file-formats.md
       - reference/compatibility.md
       - Python API:

@@ -133,6 +133,7 @@ class Problem(ABC):
     origin: dict[str, Any] | None = None  # the source and options that `load` was given
     needs_x64: bool = False
     prefers_x64: bool | None = None  # whether `solve` uses them although 32 would run; by default, for real variables
+    most_points: int | None = None  # that a default archive keeps and that members see, if solutions are very long
     score_sizes: Any = None  # (k,) one unit of each score in the user's units, if not 1; an array field
 
     def __init_subclass__(cls) -> None:

@@ -66,7 +66,8 @@ def _walk(tables, episode, walk, front, widths, seed, iteration, steps):
     position, growth, ease, barred, anchor, trail_columns, trail_amounts, depth, returning, age, finds = walk
     values, held, sums, broken, scores = position
     found_values, found_scores, found_energies, rival = finds
-    blank, blank_row, blank_choice, words, size = len(low) - 1, len(sums) - 1, len(held) - 1, len(broken), len(front)
+    blank, blank_row, blank_choice, size = len(low) - 1, len(sums) - 1, len(held) - 1, len(front)
+    words, blocks = min(len(broken), 32), max(len(broken) // 32, 1)
 
     def alone(column, amount, ease):
         loss = costs[at(column)] * amount
@@ -78,8 +79,13 @@ def _walk(tables, episode, walk, front, widths, seed, iteration, steps):
 
     for turn in range(steps):
         bits, row = mix(seed ^ mix(iteration + turn + GOLDEN)), blank_row
+        block = within(mix(bits), blocks)
+        for _ in range(blocks - 1):
+            if broken[block * words : (block + 1) * words].any():
+                break
+            block = (block + 1) % blocks
         for place in range(within(bits, words), within(bits, words) + words):
-            place -= words * (place >= words)
+            place += block * words - words * (place >= words)
             marks = broken[at(place)]
             if marks:
                 turned = (marks << at(bits & 63)) | (marks >> at(-bits & 63))
@@ -194,13 +200,24 @@ def prepared(problem, state):
     """A function that takes that many steps for each member of a copy of guided-eo's state, and gives their walks."""
     state, tables = jax.device_get(state), problem.tables
     shared_stops = tables.column_starts[:-1] if tables.shared_stops is None else tables.shared_stops
-    (column_rows, column_amounts), (row_columns, row_amounts) = tables.column_entries.T.copy(), tables.row_entries.T.copy()
+    (column_rows, column_amounts), (row_columns, row_amounts) = (
+        tables.column_entries.T.copy(),
+        tables.row_entries.T.copy(),
+    )
     places = [part.astype(np.uint32) for part in (tables.column_starts, shared_stops, column_rows)]
     names = "row_low row_high low high stride choice choice_starts costs"
-    plain = (*places, column_amounts, row_columns.astype(np.int32), row_amounts, *(getattr(tables, name) for name in names.split()))
+    plain = (
+        *places,
+        column_amounts,
+        row_columns.astype(np.int32),
+        row_amounts,
+        *(getattr(tables, name) for name in names.split()),
+    )
     shared = np.array(state.front.scores[: state.front.size]), np.array(state.shared.widths)
     seeds = state.members.seed.tolist()
-    members = [jax.tree.map(lambda part, row=row: np.array(part[row]), state.members.guided) for row in range(len(seeds))]
+    members = [
+        jax.tree.map(lambda part, row=row: np.array(part[row]), state.members.guided) for row in range(len(seeds))
+    ]
     arguments = [(plain, *_plain(member), *shared, seed) for member, seed in zip(members, seeds, strict=True)]
 
     def run(steps):

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import jax
+import model_speed
 import numpy as np
 import peers
 import scaling
@@ -140,11 +141,13 @@ def device() -> str:
 
 def main() -> None:
     suites = {"sweep": sweep, "numba": against_numba, "pymoo": against_pymoo, "eo2": full_eo2} | scaling.SUITES
+    suites |= model_speed.SUITES
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("instance", nargs="?")
     parser.add_argument("--suite", choices=suites, action="append")
     parser.add_argument("--populations", type=int, nargs="+", default=[1, 16, 128, 1024, 8192, 65_536])
     parser.add_argument("--huge", type=int, nargs="+", default=[100_000, 1_000_000], help="populations, for size")
+    parser.add_argument("--models", nargs="+", help="files, or kinds to generate, for the model suites")
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--evaluations", type=int, default=500_000, help="for EO2; NSGA-II gets a twentieth")

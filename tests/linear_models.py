@@ -159,3 +159,19 @@ def enumerated_front(problem):
     signs = np.array([1 if objective.sense == "min" else -1 for objective in problem.objectives])
     points = [signs * outcome for outcome in plain_outcomes(problem, every_choice(problem)) if outcome is not None]
     return plain_front((point if problem.statement.whole.all() else point.round(9)).tolist() for point in points)
+
+
+def model_with_structure(seed, size=9):
+    """Mostly binary, with rules of one, equal variables and rows on a single variable. It may be infeasible."""
+    random = np.random.default_rng(seed)
+    builder = _whole_part(random, size, 1, 2, binary=True)
+    for low, high in ((1, 1), (-np.inf, 1), (-np.inf, 1))[: random.integers(1, 4)]:
+        factor = int(random.choice([1, 1, 2, -3]))
+        columns = random.choice(size, random.integers(2, 5), replace=False).tolist()
+        builder.row(dict.fromkeys(columns, factor), *sorted([low * factor, high * factor]))
+    one, other, alone = random.choice(size, 3, replace=False).tolist()
+    if random.random() < 0.5:
+        builder.row({one: 2, other: -2}, 0, 0)
+    if random.random() < 0.3:
+        builder.row({alone: -2}, *[(-1, np.inf), (-np.inf, -1)][random.integers(2)])
+    return builder.model()

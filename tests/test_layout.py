@@ -119,9 +119,9 @@ def reached_from(names):
 
 def test_every_kernel_serves_several_groups():
     users = Counter(each for group in GROUPS for each in reached_from(n for n in FILES if group_of(n) == group))
-    # Local search is kept with the kernels for any group or family to build on.
+    # Local search and the loops are kept with the kernels for any group or family to build on.
     private = {part(name, 2) for name in FILES if part(name, 1) == "kernels" and users[name] < 2} - {""}
-    assert private <= {"local_search"}
+    assert private <= {"local_search", "loops"}
 
 
 def test_no_two_files_of_the_engine_share_a_name():

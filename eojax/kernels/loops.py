@@ -75,7 +75,23 @@ def natively(function: Callable) -> Callable:
         from jax.experimental.scheduling_groups import xla_metadata_call
     except ImportError:
         return function
-    return xla_metadata_call(function, xla_cpu_small_call="true", inlineable="false")
+
+    def whole(*arguments: Any) -> Any:
+        traced, shapes = jax.make_jaxpr(function, return_shape=True)(*arguments)
+        inputs = [*map(jnp.asarray, (*traced.consts, *jax.tree.leaves(arguments)))]
+
+        def run(*filled: Array) -> tuple[list[Array], Array]:
+            given = iter(filled)
+            arrays = [next(given) if array.size else jnp.zeros_like(array) for array in inputs]
+            outputs = jax.core.eval_jaxpr(traced.jaxpr, arrays[: len(traced.consts)], *arrays[len(traced.consts) :])
+            # XLA ends the process if it finds that an input is not needed, as happens with some shapes. So use each.
+            return outputs, jnp.stack([array[(0,) * array.ndim] != 0 for array in filled]).sum()
+
+        call = xla_metadata_call(run, xla_cpu_small_call="true", inlineable="false")
+        outputs, _ = lax.optimization_barrier(call(*(array for array in inputs if array.size)))
+        return jax.tree.unflatten(jax.tree.structure(shapes), outputs)
+
+    return whole
 
 
 def _position(value: Position) -> Array:
@@ -107,11 +123,18 @@ class Loops(ABC):
 
     @abstractmethod
     def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
-        """The first position that `holds`; or else `stop` or more."""
+        """The first position that `holds`; or else `stop`, if the range is not reversed."""
 
     @abstractmethod
     def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
         """Add the (index, amount) that `entry(position, array)` gives. It must not heed what the others add."""
+
+    @abstractmethod
+    def sieve(self, count: Position, room: int, item: Callable[[Array], tuple[Array, Array]]) -> tuple[Array, Array]:
+        """Of the (value, wanted) pairs at positions below `count`, the wanted int32 values in order, and how many.
+
+        They come in an array of length `room`, which must be above `count`. The rest of it means nothing.
+        """
 
     @abstractmethod
     def running_count(self, marks: Array) -> tuple[Array, Array]:
@@ -119,7 +142,7 @@ class Loops(ABC):
 
     def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
         """`change(state)` if it is wanted, else the state. As a loop of one turn, since a branch copies its arrays."""
-        return lax.while_loop(lambda now: now[0], lambda now: (np.False_, change(now[1])), (wanted, state))[1]
+        return lax.while_loop(lambda now: now[0], lambda now: (~now[0], change(now[1])), (wanted, state))[1]
 
 
 class Native(Loops):
@@ -131,7 +154,9 @@ class Native(Loops):
 
     def _fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
         last = _position(stop)
-        return lax.while_loop(lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state))[1]
+        return lax.while_loop(
+            lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state)
+        )[1]
 
     def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
         return self._fold(start, stop, lambda at, so_far: so_far + term(at), initial)
@@ -148,6 +173,13 @@ class Native(Loops):
             return put(array, index, get(array, index) + amount)
 
         return self._fold(start, stop, add, array)
+
+    def sieve(self, count: Position, room: int, item: Callable[[Array], tuple[Array, Array]]) -> tuple[Array, Array]:
+        def note(at: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
+            value, wanted = item(at)
+            return put(now[0], now[1], value), now[1] + wanted  # always written, as a branch would be mispredicted
+
+        return self._fold(0, count, note, (jnp.zeros(room, np.int32), _position(0)))
 
     def running_count(self, marks: Array) -> tuple[Array, Array]:
         def note(at: Array, now: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
@@ -166,7 +198,9 @@ class Lockstep(Loops):
     def whole(self, function: Callable) -> Callable:
         return function
 
-    def _fold(self, start: Position, stop: Position, block: Callable[[Array, Array, State], State], state: State) -> State:
+    def _fold(
+        self, start: Position, stop: Position, block: Callable[[Array, Array, State], State], state: State
+    ) -> State:
         """`block` takes the (lanes,) positions, which of them are in the range, and the state."""
 
         def turn(now: tuple[Array, State]) -> tuple[Array, State]:
@@ -194,7 +228,8 @@ class Lockstep(Loops):
             hits = jax.vmap(holds)(now[0] + jnp.arange(_LANES, dtype=np.int32))
             return now[0] + jnp.where(hits.any(), _position(hits.argmax()), _LANES), hits.any()
 
-        return lax.while_loop(lambda now: (now[0] < stop) & ~now[1], look, (_position(start), np.False_))[0]
+        found = lax.while_loop(lambda now: (now[0] < stop) & ~now[1], look, (_position(start), jnp.zeros((), bool)))[0]
+        return jnp.minimum(found, _position(stop))
 
     def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
         def add(positions: Array, within: Array, array: Array) -> Array:
@@ -202,6 +237,12 @@ class Lockstep(Loops):
             return array.at[jnp.where(within, index, len(array))].add(amount.astype(array.dtype), mode="drop")
 
         return self._fold(start, stop, add, array)
+
+    def sieve(self, count: Position, room: int, item: Callable[[Array], tuple[Array, Array]]) -> tuple[Array, Array]:
+        positions = jnp.arange(room, dtype=np.int32)
+        values, wanted = jax.vmap(item)(positions)
+        wanted &= positions < count
+        return values[jnp.nonzero(wanted, size=room)[0]], wanted.sum(dtype=np.int32)
 
     def running_count(self, marks: Array) -> tuple[Array, Array]:
         before = jnp.cumulative_sum(marks, dtype=np.int32, include_initial=True)

@@ -11,7 +11,7 @@ from ..results.result import Result
 from .archive import Archive, pruned
 from .cluster.team import Team
 from .engines.chunk_engine import ChunkEngine
-from .engines.engine import FRONT_ROWS, Engine, joined
+from .engines.engine import Engine, joined
 from .engines.step_engine import StepEngine
 from .engines.tiles import Tiling, share, tile_size
 from .limits import Counters, stalled
@@ -71,7 +71,7 @@ class CompiledRun(Run):
 
     def begin(self) -> None:
         if self._starts is not None and len(given := Archive(self._starts)):
-            self.engine.show(*given.sample(FRONT_ROWS))
+            self.engine.show(*given.sample(self.engine.front_rows))
         first = self.engine.start(self.plan.starts)
         if self.team.processes > 1:
             first = Points(*self.team.combine((pruned(first), 0), _merged_offers)[0])
@@ -94,8 +94,8 @@ class CompiledRun(Run):
         iteration = self.done.iterations
         exchange = iteration > 0 and iteration % self.period == 0
         if (exchange or (iteration == 0 and self.engine.filters)) and self._unshown and len(self.archive):
-            self.engine.show(*self.archive.sample(FRONT_ROWS, iteration // self.period))
-            self._unshown = len(self.archive) > FRONT_ROWS and not self.engine.filters
+            self.engine.show(*self.archive.sample(self.engine.front_rows, iteration // self.period))
+            self._unshown = len(self.archive) > self.engine.front_rows and not self.engine.filters
         allowed = self.limits.next_steps(self.done, self.most_evaluations, self._step_seconds)
         steps = min(allowed, self.period - iteration % self.period)
         exchanges, part = divmod(iteration + steps, self.period)
@@ -212,7 +212,7 @@ class CompiledRun(Run):
             points.violation[: len(held)] = 0  # rounding must not undo what was accepted; the result checks them all
         self.archive = Archive(points, self.plan.capacity)
         if len(self.archive):
-            self.engine.show(*self.archive.sample(FRONT_ROWS))
+            self.engine.show(*self.archive.sample(self.engine.front_rows))
         self.engine.start(self.archive.held())
         self._prove_bound()
         self._restarted_at = self.done.iterations

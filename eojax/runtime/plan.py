@@ -57,6 +57,7 @@ def make_plan(
     algorithm, count = algorithm.suited_to(problem, total), len(problem.objectives)
     if archive_size is None:
         capacity = default_capacity(count, problem.encoding.size, problem.encoding.continuous)
+        capacity = min(filter(None, (capacity, problem.most_points)), default=None)
     else:
         capacity = Rule("", int, count).check("archive_size", archive_size)
     given = problem, algorithm, limits, SEED.check("seed", seed), read_start(problem, start), capacity

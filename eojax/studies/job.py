@@ -37,15 +37,15 @@ class Job:
         def watch(now: Progress) -> None:
             # Only a copy is made here: measuring it would take search time.
             if not seen or now.evaluations > _TRACE_GROWTH * seen[-1].evaluations:
-                stride = len(now.solutions) // (_TRACE_POINTS + 1) + 1
-                seen.append(dataclasses.replace(now, solutions=now.solutions[::stride].copy()))
+                stride = len(now._front) // (_TRACE_POINTS + 1) + 1
+                seen.append(dataclasses.replace(now, _front=now._front[::stride].copy()))
 
         with claimed_cores(self.options["devices"] if self.exclusive else 0):
             result = solve(self.problem, self.algorithm, **self.options, callback=watch)
             if result.status.reason == "interrupted":
                 raise KeyboardInterrupt
             trace = [
-                [then.seconds, then.evaluations, [*map(plain_numbers, then.objectives)] if len(then.solutions) else []]
+                [then.seconds, then.evaluations, [*map(plain_numbers, then.objectives)] if len(then._front) else []]
                 for then in seen
                 if then.evaluations < result.evaluations
             ]

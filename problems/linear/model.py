@@ -30,6 +30,9 @@ from .search.tables import tables_of
 from .statement import Statement
 from .valuation import Valuation
 
+_LONG = 5000  # variables; with more, a front of many thousand points would fill the memory
+_MOST_VALUES, _LEAST_POINTS = 20_000_000, 50  # in all the points of such a front: 160 MB once they are 64-bit
+
 
 class Linear(Problem):
     """A linear model with one to eight objectives, given as for SciPy's `milp`.
@@ -86,6 +89,9 @@ class Linear(Problem):
         self.score_slack = counting.units.slack[scores]
         self.score_sizes = (counting.units.multiple / counting.units.divisor)[scores].astype(np.float32)
         (self.device_model, self.shape), self._valuation = device_model(counting), Valuation(statement, counting)
+        self.most_points = (
+            max(_MOST_VALUES // len(statement.variables), _LEAST_POINTS) if len(statement.variables) > _LONG else None
+        )
         self._reduced = reduced(self.counted)
         self.tables = tables_of(self._reduced, self.counted.real)
         low, high = self.device_model.low, self.device_model.high
@@ -127,7 +133,7 @@ class Linear(Problem):
 
     @property
     def entries(self) -> int:
-        return len(self.tables.row_entries) + len(self.tables.column)
+        return self.tables.entries
 
     def guide(self) -> Prices:
         return blank_prices(self.tables)

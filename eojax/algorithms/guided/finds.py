@@ -46,7 +46,7 @@ def noted(loops: Loops, finds: Finds, front: Front, values: Array, scores: Array
             outdone = (scores <= get(held[1], slot)).all()
             return lax.select(outdone, np.float64(-np.inf), -get(held[2], slot)), slot
 
-        slot = loops.best(0, _SLOTS, worth, (-energy, np.int32(_SLOTS)))[1]
+        slot = loops.best(0, _SLOTS, worth, (-energy, jnp.int32(_SLOTS)))[1]
 
         def write(old: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
             return put(old[0], slot, values), put(old[1], slot, scores), put(old[2], slot, energy)

@@ -1,7 +1,9 @@
 """The default algorithm. docs/methods/guided-eo.md gives the method."""
 
 import dataclasses
-from typing import Any, NamedTuple
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import jax
 import jax.numpy as jnp
@@ -20,6 +22,8 @@ from .loop_eo import LoopEO
 from .protocols import Guide, LoopProblem
 from .sampled_neighbourhood import SampledNeighbourhood
 from .weighted_guide import WeightedGuide
+
+Method = TypeVar("Method", bound=Callable)
 
 _PERIOD = 512  # steps between exchanges: enough to dwarf the host's merge, and still many exchanges a second
 _SAMPLED_PERIOD = 128  # fewer, as each step makes full evaluations
@@ -47,6 +51,18 @@ class Members(NamedTuple):
     merit: Array  # (P,) of `best`
 
 
+def _or_in_loops(method: Method) -> Method:
+    """For callers that run the parts of `GuidedEO` themselves: a `LoopProblem` goes to `LoopEO`'s part of that name."""
+
+    @functools.wraps(method)
+    def handed_over(self: "GuidedEO", problem: Problem, *more: Any, **named: Any) -> Any:
+        if isinstance(problem, LoopProblem):
+            return getattr(self._loop_form(), method.__name__)(problem, *more, **named)
+        return method(self, problem, *more, **named)
+
+    return cast(Method, handed_over)
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class GuidedEO(GuidedSettings):
     """Extremal optimisation steered by prices, with each member aimed at its own part of the front.
@@ -56,16 +72,23 @@ class GuidedEO(GuidedSettings):
         1.6
     """
 
+    def _loop_form(self) -> LoopEO:
+        """The settings are not checked again, as they may be traced."""
+        form = object.__new__(LoopEO)
+        vars(form).update(vars(self))
+        return form
+
+    @_or_in_loops
     def obstacle(self, problem: Problem) -> str | None:
-        return None if isinstance(problem, LoopProblem) else super().obstacle(problem)
+        return super().obstacle(problem)
 
+    @_or_in_loops
     def init(self, problem: Problem, key: Array) -> State:
-        return (LoopEO(**self.settings()) if isinstance(problem, LoopProblem) else super()).init(problem, key)
+        return super().init(problem, key)
 
+    @_or_in_loops
     def suited_to(self, problem: Problem, devices: int) -> Algorithm:
         """Hands over what it cannot solve, unless that would drop settings."""
-        if isinstance(problem, LoopProblem):
-            return LoopEO(**self.settings()).suited_to(problem, devices)
         if self.obstacle(problem) and self == GuidedEO(population=self.population):
             return FrugalEO(population=self.population).suited_to(problem, devices)
         suited = super().suited_to(problem, devices)
@@ -73,6 +96,7 @@ class GuidedEO(GuidedSettings):
             return suited
         return suited.replace(population=suited.population_size() // _SAMPLED_POPULATION_DIVISOR)
 
+    @_or_in_loops
     def exchange_period(self, problem: Problem) -> int:
         return _PERIOD if overrides(problem, *_OWN_PARTS) else _SAMPLED_PERIOD
 
@@ -96,6 +120,7 @@ class GuidedEO(GuidedSettings):
         zero = jnp.zeros(len(seeds), jnp.float32)
         return Members(seeds, guided, zero, zero, best, zero)
 
+    @_or_in_loops
     def advance(self, problem: Problem, state: State) -> tuple[Members, Info]:
         members, (guide, law) = state.members, state.shared
         bits = draws.at_iteration(members.seed, state.iteration)
@@ -115,10 +140,12 @@ class GuidedEO(GuidedSettings):
         temperature = self.temperature * self.cooling ** jnp.minimum(members.age / members.lifetime, 1)
         return loss <= -temperature * jnp.log(draws.uniform(draws.stream(bits, 2)))
 
+    @_or_in_loops
     def harvest(self, problem: Problem, state: State) -> Points:
         best = state.members.best
         return best._replace(solutions=state.shared.guide.solutions(state.members.guided, best.solutions))
 
+    @_or_in_loops
     def exchange(self, problem: Problem, state: State) -> State:
         members, guide = state.members, state.shared.guide
         bits = draws.at_iteration(members.seed, state.iteration)

@@ -1,6 +1,8 @@
 """`guided-eo` for a problem with a `LoopGuide`: on a CPU, member after member takes a whole chunk of steps."""
 
 import dataclasses
+from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 import jax
@@ -23,7 +25,7 @@ _ENTRIES_PER_STEP = 8  # a launch passes over every entry, and the period is lon
 _MEMBERS_PER_CORE = (4, 32)  # least and most; with many, the cores' shares of a chunk take nearly the same time
 _ENTRIES_PER_CORE = 2**20  # over its members, which bounds the memory and the time between exchanges
 _ACCELERATOR_FACTOR = 64  # a guess at how many more members fill one; it has not been measured
-_SAMPLE = 32  # random changes, of which tau-EO takes one by its rank
+_SAMPLE = 8  # random changes, of which tau-EO takes one by its rank
 _PATIENCE = 0.8  # the chance that an episode goes on for another period, while nothing is feasible
 
 
@@ -48,12 +50,21 @@ class LoopEO(GuidedSettings):
     def loops(self) -> Loops:
         return usual_loops()
 
+    def init(self, problem: Any, key: Array) -> State:
+        """The problem must be the user's own object, not a traced copy, as the host finds its prices."""
+        state = super().init(problem, key)
+        shared = jax.tree.map(jnp.asarray, self.completed_on_host(problem, state.shared))
+        over = state.members._replace(periods=0 * state.members.periods)
+        return self.exchange(jax.tree.map(jnp.asarray, problem), state._replace(members=over, shared=shared))
+
     def obstacle(self, problem: Any) -> str | None:
         return None
 
     def suited_to(self, problem: Any, devices: int) -> "LoopEO":
         each = int(np.clip(_ENTRIES_PER_CORE // problem.entries, *_MEMBERS_PER_CORE))
-        return self.replace(population=self.population or each * (max(devices, 2) if on_cpu() else devices * _ACCELERATOR_FACTOR))
+        return self.replace(
+            population=self.population or each * (max(devices, 2) if on_cpu() else devices * _ACCELERATOR_FACTOR)
+        )
 
     def exchange_period(self, problem: Any) -> int:
         return int(np.clip(2 ** (problem.entries // _ENTRIES_PER_STEP).bit_length(), *_PERIODS))
@@ -71,17 +82,18 @@ class LoopEO(GuidedSettings):
     def guide(self, shared: Shared) -> Any:
         return shared.prices
 
-    def _launch(self, problem: Any, shared: Shared, front: Front, bits: Array) -> tuple[Any, Array]:
+    def _launch(self, problem: Any, shared: Shared, front: Front, iteration: Array, bits: Array) -> tuple[Any, Array]:
         """One member, and the periods in its episode: at the default setting, always one."""
         length = self.episode / GuidedSettings.episode * (0.5 + draws.uniform(draws.stream(bits, 4)))
         periods = jnp.maximum(jnp.round(length), 1).astype(np.int32)
-        lifetime = periods.astype(float) * self.exchange_period(problem)
-        tuning = Tuning(self.temperature, self.cooling, self.penalty_rise, self.penalty_fall, lifetime)
+        period = self.exchange_period(problem)
+        progress = periods.astype(float) * period, iteration.astype(float) / period
+        tuning = Tuning(self.temperature, self.cooling, self.penalty_rise, self.penalty_fall, *progress)
         return problem.loop_guide(shared.prices).launch(self.loops, front, tuning, draws.stream(bits, 3)), periods
 
     def spawn(self, problem: Any, shared: Shared, numbers: Array, seeds: Array, solutions: Array) -> Members:
         """Blank members whose episodes are over: the first exchange launches them, with no second program."""
-        shapes = jax.eval_shape(lambda: self._launch(problem, shared, empty_front(problem), seeds[0]))
+        shapes = jax.eval_shape(lambda: self._launch(problem, shared, empty_front(problem), seeds[0], seeds[0]))
         return Members(seeds, *jax.tree.map(lambda shape: jnp.zeros((len(seeds), *shape.shape), shape.dtype), shapes))
 
     def exchange(self, problem: Any, state: State) -> State:
@@ -92,7 +104,7 @@ class LoopEO(GuidedSettings):
             guided, periods = lax.cond(
                 patient | (member.periods > 1),
                 lambda: (going_on, jnp.maximum(member.periods - 1, 1)),
-                lambda: self._launch(problem, state.shared, state.front, bits),
+                lambda: self._launch(problem, state.shared, state.front, state.iteration, bits),
             )
             return Members(member.seed, guided, periods)
 
@@ -129,8 +141,16 @@ class LoopEO(GuidedSettings):
             solution = guide.solution(values).astype(problem.encoding.dtype)
             return Points(solution, *problem.evaluate(solution))
 
-        def if_wanted(slot: tuple[Array, Array]) -> Points:
-            nothing = jax.tree.map(lambda shape: jnp.full(shape.shape, largest(shape.dtype)), jax.eval_shape(point, slot[1]))
-            return lax.cond(slot[0], point, lambda _: nothing, slot[1])
+        def every_point(slots: tuple[Array, Array]) -> Points:
+            return self.loops.each(partial(_if_wanted, point), slots)
 
-        return self.loops.each(lambda slots: self.loops.each(if_wanted, slots), (wanted, held))
+        return self.loops.each(lambda slots: _if_wanted(every_point, (slots[0].any(), slots)), (wanted, held))
+
+
+def _if_wanted(evaluate: Callable[[Any], Points], given: tuple[Array, Any]) -> Points:
+    """Otherwise points that no archive would keep, as their violation is the largest there is."""
+    wanted, argument = given
+    evaluate = jax.jit(evaluate)  # so that the look at its shapes costs no second trace
+    shapes = evaluate.eval_shape(argument)
+    nothing = Points(*(jnp.full(shape.shape, largest(shape.dtype)) for shape in shapes))
+    return lax.cond(wanted, evaluate, lambda _: nothing, argument)

@@ -119,6 +119,7 @@ class Tuning(NamedTuple):
     penalty_rise: Any
     penalty_fall: Any
     lifetime: Any  # steps in the episode
+    exchanges: Any  # in the run so far
 
 
 class LoopGuide(Protocol):

@@ -39,6 +39,7 @@ class Engine(ABC):
 
     def __init__(self, problem: Problem, algorithm: Algorithm, seed: int, tiling: Tiling, workers: list[Any]) -> None:
         self.algorithm, self.tiling, self._problem = algorithm, tiling, problem
+        self.front_rows = min(FRONT_ROWS, problem.most_points or FRONT_ROWS)
         self._x64, self._seed = runs_in_x64(problem), seed_words(seed)
         self._devices = list(dict.fromkeys(workers))[: len(tiling.tiles)]
         self._pool = ThreadPoolExecutor(len(workers), "eojax")
@@ -47,7 +48,7 @@ class Engine(ABC):
         with jax.enable_x64(self._x64):
             self._inputs = [on_device(algorithm, problem, device) for device in self._devices]
             self._no_starts = np.zeros((0, problem.encoding.size), problem.encoding.dtype)
-            self._fronts = self._copies(empty_front(self._inputs[0][1], FRONT_ROWS))
+            self._fronts = self._copies(empty_front(self._inputs[0][1], self.front_rows))
         self._programs: dict[tuple[Callable, int], Future] = {}
         self._members: list[Any] = []
         self._shared: list[Any] = []
@@ -134,8 +135,8 @@ class Engine(ABC):
         return self._first_harvest()
 
     def show(self, solutions: np.ndarray, scores: np.ndarray) -> None:
-        """Replace the members' view of the archive by from 1 to FRONT_ROWS sorted points."""
-        rows = np.minimum(np.arange(FRONT_ROWS), len(scores) - 1)
+        """Replace the members' view of the archive by from 1 to `front_rows` sorted points."""
+        rows = np.minimum(np.arange(self.front_rows), len(scores) - 1)
         self._fronts = self._copies(Front(solutions[rows], scores[rows], np.int32(len(scores))))
 
     def collect(self) -> Points | None:

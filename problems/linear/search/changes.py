@@ -1,7 +1,9 @@
 """Making a change to one member's solution. The work follows the entries of the columns concerned."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
@@ -11,6 +13,7 @@ from eojax.kernels.loops import Loops, get, put
 from .member import ROWS_PER_WORD, Position
 from .tables import Tables
 
+_WORDS_PER_BLOCK = 32  # tested at once, so that a large model is not searched word by word
 _ONE = np.uint64(1)
 
 
@@ -58,16 +61,31 @@ def changed(loops: Loops, tables: Tables, position: Position, change: Change) ->
     return Position(values, held, sums, broken, scores)
 
 
+def broken_marks(outside: Array) -> Array:
+    """(M + 1,) booleans -> the (blocks x words,) marks of a `Position`."""
+    padding = -len(outside) % (
+        ROWS_PER_WORD * (_WORDS_PER_BLOCK if len(outside) > ROWS_PER_WORD * _WORDS_PER_BLOCK else 1)
+    )
+    bits = jnp.pad(outside, (0, padding)).reshape(-1, ROWS_PER_WORD).astype(np.uint64)
+    return (bits << np.arange(ROWS_PER_WORD, dtype=np.uint64)[None]).sum(axis=1)
+
+
 def broken_row(loops: Loops, tables: Tables, broken: Array, bits: Array) -> Array:
-    """The next broken row after a random one; or the blank row."""
-    words = len(broken)
-    start, turn = draws.within(bits, words), (bits % ROWS_PER_WORD).astype(np.uint64)
+    """A broken row: in the next block that has one after a random block, and so for its word and bit. Or the blank."""
 
-    def place(at: Array) -> Array:
-        return lax.select(at < words, at, at - words)
+    def next_marked(count: int, word: Array, marked: Callable[[Array], Array]) -> Array:
+        def place(at: Array) -> Array:
+            return lax.select(at < count, at, at - count)
 
-    found = loops.first(start, start + words, lambda at: get(broken, place(at)) != 0)
-    word = get(broken, place(found))
+        start = draws.within(word, count)
+        return place(loops.first(start, start + count - 1, lambda at: marked(place(at))))
+
+    words, first = min(len(broken), _WORDS_PER_BLOCK), jnp.int32(0)
+    if len(broken) > words:
+        blocks = broken.reshape(-1, words)
+        first = words * next_marked(len(blocks), draws.mix(bits), lambda block: get(blocks, block).max() != 0)
+    place = first + next_marked(words, bits, lambda at: get(broken, first + at) != 0)
+    word, turn = get(broken, place), (bits % ROWS_PER_WORD).astype(np.uint64)
     turned = (word << turn) | (word >> ((ROWS_PER_WORD - turn) % ROWS_PER_WORD))
     bit = ((ROWS_PER_WORD - 1 - lax.clz(turned) - turn) % ROWS_PER_WORD).astype(np.int32)
-    return lax.select(found < start + words, place(found) * ROWS_PER_WORD + bit, np.int32(tables.blank_row))
+    return lax.select(word != 0, place * ROWS_PER_WORD + bit, np.int32(tables.blank_row))

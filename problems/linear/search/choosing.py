@@ -16,11 +16,8 @@ from eojax.kernels.arrays import take
 from eojax.kernels.loops import Loops, Records, get
 
 from .changes import Change, no_change
-from .member import Episode, Walk
+from .member import WIDEST, Episode, Walk
 from .tables import Tables
-
-# Takes a number to a column, whether it is to go down, and a function that says how far.
-Candidate = Callable[[Array], tuple[Array, Array, Callable[[], Array]]]
 
 
 class Scope(NamedTuple):
@@ -46,47 +43,53 @@ def scope_of(loops: Loops, tables: Tables, episode: Episode) -> Scope:
 
 def best_repair(scope: Scope, walk: Walk, row: Array, bits: Array) -> Change:
     """Of the changes that ease a broken row, among a run of its entries. Each goes as far as the row needs."""
-    episode, limits, total = scope.episode, scope.rows.read(row), get(walk.position.sums, row)
+    tables, episode, limits, total = scope.tables, scope.episode, scope.rows.read(row), get(walk.position.sums, row)
     first = get(episode.entry_starts, row)
     count, need = get(episode.entry_starts, row + 1) - first, jnp.clip(total, limits.low, limits.high) - total
     search = _Search(scope, walk, bits, first=first, count=count, start=draws.within(bits, count), need=need)
 
-    def candidate(at: Array) -> tuple[Array, Array, Callable[[], Array]]:
+    def movable(at: Array) -> tuple[Array, Array]:
         run = search.scalars.read()
         place = run.first + run.start + at - lax.select(run.start + at < run.count, np.int32(0), run.count)
-        column, each = get(scope.tables.row_entries, get(episode.entries, place))
+        column, each = get(tables.row_entries, entry := get(episode.entries, place))
+        bound = lax.select((run.need ^ each) < 0, get(tables.low, column), get(tables.high, column))
+        return entry, get(walk.position.values, column) != bound
 
-        def size() -> Array:
-            return jnp.ceil(jnp.abs(search.scalars.read().need.astype(float) / each.astype(float))).astype(np.int64)
+    def change(entry: Array) -> Change:
+        column, each = get(tables.row_entries, entry)
+        ratio = search.scalars.read().need.astype(float) / each.astype(float)
+        return search.best_at(column.astype(np.int32), ratio < 0, jnp.ceil(jnp.abs(ratio)).astype(np.int64))
 
-        return column.astype(np.int32), (run.need ^ each) < 0, size
-
-    return search.best(jnp.minimum(count, episode.temperament.repair_width), candidate, ejecting=True)
+    return search.best(jnp.minimum(count, episode.temperament.repair_width), movable, change)
 
 
 def best_anywhere(scope: Scope, walk: Walk, width: Array, bits: Array) -> Change:
     """Of random changes to `width` columns of the core: by a stride, to a bound, or by something between."""
-    count = get(scope.episode.core_before, scope.tables.blank_column)
+    tables, values, count = (
+        scope.tables,
+        walk.position.values,
+        get(scope.episode.core_before, scope.tables.blank_column),
+    )
     search = _Search(scope, walk, bits, count=count, sampled=width < count)
 
-    def candidate(at: Array) -> tuple[Array, Array, Callable[[], Array]]:
+    def drawn(at: Array) -> tuple[Array, Array]:
         now = search.scalars.read()
         word = draws.mix(now.bits ^ at.astype(np.uint32))
-        column = get(scope.episode.core, lax.select(now.sampled, draws.within(word, now.count), at))
-        value, bounds = get(walk.position.values, column), scope.columns.read(column)
+        return get(scope.episode.core, lax.select(now.sampled, draws.within(word, now.count), at)), word
 
-        def size() -> Array:
-            extent = _extent(scope.columns.read(column))
-            halvings = draws.within(word << 16, 64 - lax.clz(extent)) * ((word & 6) == 0)
-            return jnp.maximum((extent >> halvings) * ((word & 4) == 0), get(scope.tables.stride, column))
+    def movable(at: Array) -> tuple[Array, Array]:
+        column, _ = drawn(at)
+        return at, (get(values, column) == 0) | (get(tables.choice, column) == tables.blank_choice)
 
-        return column, (value == bounds.high) | ((value > bounds.low) & ((word & 1) == 0)), size
+    def change(at: Array) -> Change:
+        column, word = drawn(at)
+        own, value = scope.columns.read(column), get(values, column)
+        extent = own.high.astype(np.int64) - own.low
+        halvings = draws.within(word << 16, 64 - lax.clz(extent)) * ((word & 6) == 0)
+        size = jnp.maximum((extent >> halvings) * ((word & 4) == 0), get(tables.stride, column))
+        return search.best_at(column, (value == own.high) | ((value > own.low) & ((word & 1) == 0)), size)
 
-    return search.best(jnp.minimum(count, width), candidate, ejecting=False)
-
-
-def _extent(column: Any) -> Array:
-    return column.high.astype(np.int64) - column.low
+    return search.best(jnp.minimum(count, width), movable, change)
 
 
 class _Search:
@@ -94,38 +97,34 @@ class _Search:
         self.scope, self.walk, self.loops, self.tables = scope, walk, scope.loops, scope.tables
         self.scalars = Records(bits=bits, ease=walk.ease, age=walk.age, noise=scope.episode.temperament.noise, **more)
 
-    def best(self, count: Array, candidate: Candidate, ejecting: bool) -> Change:
-        """If `ejecting`, an option that is to go down gives way to the best other one of its choice."""
-        walk, blank, nothing = self.walk, self.tables.blank_column, no_change(self.tables)
+    def best(self, count: Array, movable: Callable[[Array], tuple], change: Callable[[Array], Change]) -> Change:
+        """The movable ones are sieved out first, in a loop that has few arrays and no branch."""
+        kept, count = self.loops.sieve(count, WIDEST + 1, movable)
+        return self.loops.best(0, count, lambda at: change(get(kept, at)), no_change(self.tables))
 
-        def option(at: Array) -> Change:
-            column, down, size = candidate(at)
-            own, value = self.scope.columns.read(column), get(walk.position.values, column)
-            left = get(walk.position.held, own.choice)
-            usable = (value != lax.select(down, own.low, own.high)) & (ejecting | (left != column))
-            usable &= get(walk.barred_until, lax.select(left == blank, column, left)) < self.scalars.read().age
-            return lax.cond(usable, lambda: self._best_at(column, down, size(), left), lambda: nothing)
+    def best_at(self, column: Array, down: Array, size: Array) -> Change:
+        """The column, moved by up to `size`. An option that goes down gives way to the best other one of its choice."""
+        walk, own, blank = self.walk, self.scope.columns.read(column), np.int32(self.tables.blank_column)
+        left, value = get(walk.position.held, own.choice), get(walk.position.values, column).astype(np.int64)
+        amount = lax.select(down, -jnp.minimum(size, value - own.low), jnp.minimum(size, own.high - value))
+        amount = lax.select(left == blank, amount, np.int64(1))
 
-        return self.loops.best(0, count, option, nothing)
+        def free(column: Array) -> Array:
+            return get(walk.barred_until, column) < self.scalars.read().age
 
-    def _best_at(self, column: Array, down: Array, size: Array, left: Array) -> Change:
-        walk, own, ejected = self.walk, self.scope.columns.read(column), left == column
-        value = get(walk.position.values, column).astype(np.int64)
-        amount = lax.select(down & ~ejected, -jnp.minimum(size, value - own.low), jnp.minimum(size, own.high - value + ejected))
-        leaving = self._alone(left, np.int64(-1)) if self.tables.blank_choice else 0.0
-
-        def option(at: Array) -> Change:
-            taken, now = get(self.scope.episode.core, at), self.scalars.read()
-            allowed = (taken != left) & (get(walk.barred_until, taken) < now.age)
-            taken = lax.select(allowed, taken, np.int32(self.tables.blank_column))  # which has no entries to visit
+        def taking(taken: Array, leaving: Array | float) -> Change:
+            allowed, now = (taken != left) & free(taken), self.scalars.read()
+            taken = lax.select(allowed, taken, blank)  # which has no entries to visit
             loss = self._with_shared_rows(taken, left, leaving + self._alone(taken, amount))
             loss += now.noise * draws.uniform(draws.mix(now.bits + taken.astype(np.uint32)))
             return Change(lax.select(allowed, loss, np.float64(np.inf)), taken, amount, left)
 
         if not self.tables.blank_choice:
-            return option(own.place)
-        start, stop = lax.select(ejected, own.first_option, own.place), lax.select(ejected, own.last_option, own.place + 1)
-        return self.loops.best(start, stop, option, no_change(self.tables))
+            return taking(column, 0.0)
+        start = lax.select(left == column, own.first_option, own.place)
+        stop = lax.select(left == column, own.last_option, own.place + 1) * ((left == blank) | free(left))
+        leaving, core = self._alone(left, np.int64(-1)), self.scope.episode.core
+        return self.loops.best(start, stop, lambda at: taking(get(core, at), leaving), no_change(self.tables))
 
     def _row_loss(self, row: Array, before: Array, added: Array) -> Array:
         own, after = self.scope.rows.read(row), before + added
@@ -153,7 +152,10 @@ class _Search:
             return self.loops.total(start, stop, lambda at: term(*get(tables.column_entries, at)), initial)
 
         def mending(row: Array, added: Array) -> Array:
-            freed, before = over_shared(left, lambda its, each: (its == row) * each, np.int64(0)), get(self.walk.position.sums, row)
+            freed, before = (
+                over_shared(left, lambda its, each: (its == row) * each, np.int64(0)),
+                get(self.walk.position.sums, row),
+            )
             return self._row_loss(row, before - freed, added) - self._row_loss(row, before, added)
 
         return loss if tables.shared_stops is None else over_shared(taken, mending, loss)

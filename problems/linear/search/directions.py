@@ -3,15 +3,15 @@
 import numpy as np
 
 _FEW, _MANY = 32, 96  # for two objectives, and for more: their prices then differ little from one to the next
-_MOST_ENTRIES = 2**20  # directions x columns, which bounds the memory and the solver's time
-_LEAST_BETWEEN = 6  # directions besides the ends, however large the model
+_MOST_ENTRIES = 2**20  # directions x entries, which bounds the memory and the solver's time
+_LEAST_BETWEEN = 4  # directions besides the ends, however large the model
 _LEAN = 0.7  # a Dirichlet concentration: under 1, so that enough directions lie near the front's edges
 END_SHARE = 1e-3  # of the other scores, at an end of the front: its plan is then not needlessly poor in them
 
 
-def direction_count(objectives: int, columns: int) -> int:
+def direction_count(objectives: int, entries: int) -> int:
     """Each objective alone and nearly alone, and directions between."""
-    between = min(_FEW if objectives == 2 else _MANY, max(_MOST_ENTRIES // max(columns, 1) - 2 * objectives, 0))
+    between = min(_FEW if objectives == 2 else _MANY, max(_MOST_ENTRIES // entries - 2 * objectives, 0))
     return 1 if objectives == 1 else 2 * objectives + max(between, _LEAST_BETWEEN)
 
 

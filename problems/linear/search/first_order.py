@@ -4,6 +4,7 @@ The method is the primal-dual hybrid gradient of Chambolle and Pock (2011), with
 is anchored to its first point (Halpern), and then weighs the primal and dual steps anew, as PDLP does.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import jax
@@ -19,10 +20,11 @@ from .directions import END_SHARE, even_shares, rough_units, spans
 from .reduction import entry_rows
 from .relaxation import Relaxation, Solved
 
-_ROUND = 50  # steps between restarts
-_WORK = 6e9  # steps x entries x directions: a few seconds on one core
+_ROUND = 40  # steps between restarts
+_WORK = 1.5e9  # steps x entries x directions: a second or two
 _ROUNDS = (8, 60)  # least and most
 _SCOUTING_SHARE = 0.25  # of the rounds only find the front's extent, which the directions are then spread over
+_PARTS = 2  # of the directions, solved side by side
 _TINY = 1e-12
 
 
@@ -71,7 +73,7 @@ def _product(matrix: _Sparse, dense: Array) -> Array:
 
 def _round(data: _Data, costs: Array, values: Array, prices: Array, balance: Array) -> tuple[Array, Array, Array]:
     """(N, G) costs and values, (rows, G) prices, and the (G,) weights of dual steps against primal ones."""
-    column_step, row_step = data.column_step / balance, data.row_step * balance
+    column_step, row_step = data.column_step / balance[None], data.row_step * balance[None]
 
     def step(turn: Array, now: tuple) -> tuple:
         (old_values, old_prices), _ = now
@@ -86,7 +88,11 @@ def _round(data: _Data, costs: Array, values: Array, prices: Array, balance: Arr
     new_values, new_prices = lax.fori_loop(0, _ROUND, step, ((values, prices),) * 2)[1]
     primal = jnp.sqrt(((new_values - values) ** 2 / data.column_step).sum(axis=0))
     dual = jnp.sqrt(((new_prices - prices) ** 2 / data.row_step).sum(axis=0))
-    return new_values, new_prices, jnp.where((primal > _TINY) & (dual > _TINY), jnp.sqrt(balance * dual / primal), balance)
+    return (
+        new_values,
+        new_prices,
+        jnp.where((primal > _TINY) & (dual > _TINY), jnp.sqrt(balance * dual / primal), balance),
+    )
 
 
 def solve_by_first_order(relaxation: Relaxation, count: int) -> Solved:
@@ -99,12 +105,25 @@ def solve_by_first_order(relaxation: Relaxation, count: int) -> Solved:
     rounds = int(np.clip(_WORK / (_ROUND * count * (matrix.nnz + sum(matrix.shape))), *_ROUNDS))
     alone, units = np.eye(objectives), rough_units(relaxation.costs, relaxation.high - relaxation.low)
     shares = np.concatenate([alone, even_shares(objectives, max(count - objectives, 1)) + END_SHARE])[:count]
-    values = np.tile(np.clip(0, *columns[:2]), count)
-    state: Any = values, np.zeros((matrix.shape[0], count), np.float32), np.ones(count, np.float32)
-    for turn in range(rounds):
-        if turn == round(_SCOUTING_SHARE * rounds):
-            units = spans((relaxation.costs @ np.asarray(state[0])[:, :objectives]).T, units)
-        costs = (shares / units) @ relaxation.costs
-        size = np.maximum(np.abs(costs).sum(axis=1) / np.maximum((costs != 0).sum(axis=1), 1), 1e-300)[:, None]
-        state = jitted(_round)(data, (costs / size).T.astype(np.float32), *state)
-    return Solved(shares / units, np.asarray(state[0]).T.astype(float), np.asarray(state[1]).T * size)
+    shares, own = np.resize(shares, (count + -count % _PARTS, objectives)), -(-count // _PARTS)
+    first = (
+        np.tile(np.clip(0, *columns[:2]), own),
+        np.zeros((matrix.shape[0], own), np.float32),
+        np.ones(own, np.float32),
+    )
+    states: list[Any] = [first] * _PARTS
+
+    def advanced(costs: np.ndarray, state: tuple) -> tuple:
+        return jax.device_get(jitted(_round)(data, costs.T.astype(np.float32), *state))
+
+    def joined(part: int) -> np.ndarray:
+        return np.concatenate([state[part].T for state in states]).astype(float)
+
+    with ThreadPoolExecutor(_PARTS) as pool:
+        for turn in range(rounds):
+            if turn == round(_SCOUTING_SHARE * rounds):
+                units = spans(joined(0)[:objectives] @ relaxation.costs.T, units)
+            costs = (shares / units) @ relaxation.costs
+            size = np.abs(costs).sum(axis=1, keepdims=True) / np.maximum((costs != 0).sum(axis=1, keepdims=True), 1)
+            states = [*pool.map(advanced, np.split(costs / np.where(size > 0, size, 1), _PARTS), states)]
+    return Solved((shares / units)[:count], joined(0)[:count], (joined(1) * size)[:count])

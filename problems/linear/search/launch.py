@@ -1,6 +1,7 @@
 """Beginning an episode: a member's aim, temperament, start and core."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, NamedTuple
 
 import jax
@@ -15,7 +16,8 @@ from eojax.kernels.arrays import take
 from eojax.kernels.loops import Loops, get
 from eojax.problem import Front
 
-from .member import LONGEST_LEASH, ROWS_PER_WORD, Episode, Member, Position, Temperament, Walk
+from .changes import broken_marks
+from .member import LONGEST_LEASH, WIDEST, Episode, Member, Position, Temperament, Walk
 from .prices import NEIGHBOURS, Prices
 from .tables import Tables
 
@@ -23,22 +25,24 @@ from .tables import Tables
 # a wider or narrower one did no better over models of twelve kinds. The first three multiply guided-eo's settings.
 _RANGES = {
     "temperature": (0.003, 0.1),  # in the episode's unit of energy
-    "rise": (15, 120),
-    "fall": (0.1, 1.5),
-    "leash": (4, LONGEST_LEASH),
-    "repair_width": (24, 256),
-    "search_width": (16, 192),
+    "rise": (4, 100),
+    "fall": (0.3, 10),
+    "leash": (6, LONGEST_LEASH),
+    "repair_width": (12, WIDEST),
+    "search_width": (8, 96),
     "tenure": (1, 5),
-    "penalty": (0.1, 1.5),  # for a typical entry, in that unit
-    "price_share": (0.1, 2),  # of a row's price, which is added to that
-    "core": (0.1, 1.5),  # the largest reduced cost in it, in that unit
+    "penalty": (0.07, 1.5),  # for a typical entry, in that unit
+    "price_share": (0.2, 4),  # of a row's price, which is added to that
+    "core": (0.08, 0.7),  # the largest reduced cost in it, in that unit
     "steepness": (0.01, 2),
-    "blind_core": (1, 300),  # widens the core while nothing is feasible, as it may hold no feasible solution
+    "wide_core": (1, 100),  # widens it now and then; and always while nothing is feasible
 }
 _NOISE = 0.02  # of that unit: it breaks ties, and more only hid good changes
-_HULL_SHARE = 0.5  # of aims are a direction's best point; the rest are any point, and so reach the hollows
-_FRESH_SHARE = 0.04  # of episodes start from the relaxation again, in case the front is stuck far from it
-_WIDE_CORE_SHARE = 0.05  # of episodes widen the core as if blind, so that no solution is out of reach
+_HULL_SHARE = 0.3  # of aims are a direction's best point; the rest are any point, and so reach the hollows
+_FRESH_SHARE = 0.04  # of episodes start from the relaxation, in case the front is stuck far from it; more at first
+# Of episodes have a wide core, so that no solution is out of reach. Most do if there are switches, since the relaxation
+# then sets those partly, and its reduced costs mislead.
+_WIDE_CORE_SHARES = (0.7, 0.04)
 _LEAST_GAP = 1e-3  # in typical small losses, for a start that meets its bound
 _BLIND_GAP = 4  # likewise, while nothing is feasible
 
@@ -53,7 +57,12 @@ class _Aim(NamedTuple):
         return (1 - share) * get(table, self.direction) + share * get(table, self.other)
 
 
-def _chance(bits: Array, purpose: int, share: float) -> Array:
+def _weighted(table: Array, weights: Array) -> Array:
+    """(r, k) and (k,) -> (r,) sums. Term by term, as XLA is slow to reduce so short an axis."""
+    return reduce(jnp.add, (table[:, at] * weights[at] for at in range(len(weights))))
+
+
+def _chance(bits: Array, purpose: int, share: Array | float) -> Array:
     return draws.uniform(draws.stream(bits, purpose)) < share
 
 
@@ -63,17 +72,17 @@ def _aim(prices: Prices, front: Front, bits: Array) -> tuple[_Aim, Array, Array,
     row = draws.within(draws.stream(bits, 0), last + 1)
     corner = get(front.scores, row)
     if len(prices.spans) == 2:  # half the draws go by distance along the front, so that its gaps get their share
-        along = (jnp.abs(scores - scores[0]) / prices.spans).sum(axis=1)
+        along = _weighted(jnp.abs(scores - scores[:1]), 1 / prices.spans)
         farther = (along <= along[-1] * draws.uniform(draws.stream(bits, 1))).sum(dtype=np.int32) - 1
         row = jnp.where(_chance(bits, 2, 0.5), jnp.minimum(farther, last), row)
         corner = jnp.maximum(get(front.scores, row), get(front.scores, jnp.minimum(row + 1, last)))
         row = jnp.minimum(row + _chance(bits, 3, 0.5), last)
     on_hull = _chance(bits, 4, _HULL_SHARE) | (front.size == 0)
-    suited = ((prices.weights * get(scores, row)).sum(axis=1) - prices.floors).argmin().astype(np.int32)
+    suited = (_weighted(prices.weights, get(scores, row)) - prices.floors).argmin().astype(np.int32)
     direction = jnp.where(on_hull, draws.within(draws.stream(bits, 5), len(prices.floors)), suited)
     other = get(get(prices.neighbours, direction), draws.within(draws.stream(bits, 6), NEIGHBOURS))
     aim = _Aim(direction, other, draws.uniform(draws.stream(bits, 7)) / 2)
-    best = (scores * aim.mixed(prices.weights)).sum(axis=1).argmin().astype(np.int32)
+    best = _weighted(scores, aim.mixed(prices.weights)).argmin().astype(np.int32)
     return aim, jnp.where(on_hull, best, row), corner, on_hull
 
 
@@ -81,7 +90,9 @@ def _shifted(tables: Tables, prices: Prices, values: Array, bits: Array) -> tupl
     """The (N + 1,) values with some levers shifted, and which are to be held. Half the peaks are only held."""
     words = draws.fan_out(bits, len(values))
     held = draws.uniform(words) < prices.hold_chance
-    strides = (prices.reach ** draws.uniform(words << 16)).astype(np.int64) * ((prices.reach <= 1) | ((words & 2) == 0))
+    strides = jnp.exp(prices.log_reach * draws.uniform(words << 16)).astype(np.int64) * (
+        (prices.log_reach == 0) | ((words & 2) == 0)
+    )
     down = (values == tables.high) | ((values > tables.low) & ((words & 1) == 0))
     return jnp.clip(values + held * jnp.where(down, -strides, strides) * tables.stride, tables.low, tables.high), held
 
@@ -93,12 +104,10 @@ def _position(tables: Tables, values: Array, leaning: Array) -> Position:
     favoured = jnp.where(leaning >= take(most, tables.choice), columns, 0)
     held = jax.ops.segment_max(favoured, tables.choice, count, indices_are_sorted=True).at[-1].set(tables.blank_column)
     values = jnp.where(tables.choice == tables.blank_choice, values, take(held, tables.choice) == columns)
-    running = jnp.cumulative_sum(tables.row_entries[:, 1] * take(values, tables.row_entries[:, 0]), include_initial=True)
-    sums = jnp.diff(take(running, tables.row_starts))
-    outside = (sums < tables.row_low) | (sums > tables.row_high)
-    outside = jnp.pad(outside, (0, -len(sums) % ROWS_PER_WORD)).reshape(-1, ROWS_PER_WORD).astype(np.uint64)
-    broken = (outside << np.arange(ROWS_PER_WORD, dtype=np.uint64)).sum(axis=1)
-    scores = (values[:, None] * tables.costs).sum(axis=0) + tables.offsets
+    terms = tables.row_entries[:, 1] * take(values, tables.row_entries[:, 0])
+    sums = jax.ops.segment_sum(terms, tables.entry_rows, len(tables.row_low), mode="promise_in_bounds")
+    broken = broken_marks((sums < tables.row_low) | (sums > tables.row_high))
+    scores = values @ tables.costs + tables.offsets
     return Position(values.astype(tables.low.dtype), held, sums, broken, scores)
 
 
@@ -129,14 +138,20 @@ def launch(
     gap = (weights * get(front.scores, row)).sum() - aim.mixed(prices.floors)
     unit = jnp.sqrt(loss * jnp.where(blind, _BLIND_GAP * loss, jnp.maximum(gap, _LEAST_GAP * loss)))
 
-    fresh, relaxed = blind | _chance(bits, 12, _FRESH_SHARE), get(prices.starts, aim.direction)
-    known = jnp.where(tables.variable < 0, 0, take(values_of(get(front.solutions, row)), jnp.maximum(tables.variable, 0)))
+    fresh, relaxed = (
+        blind | _chance(bits, 12, _FRESH_SHARE + 1 / (1 + tuning.exchanges)),
+        get(prices.starts, aim.direction),
+    )
+    known = jnp.where(
+        tables.variable < 0, 0, take(values_of(get(front.solutions, row)), jnp.maximum(tables.variable, 0))
+    )
     values = jnp.where(fresh, jnp.round(relaxed).astype(np.int64) + tables.low, known)
     values, held = _shifted(tables, prices, jnp.clip(values, tables.low, tables.high), draws.stream(bits, 13))
     position = _position(tables, values, jnp.where(fresh, relaxed, known + 0.5 * (tables.variable < 0)))
 
-    reduced, wide = aim.mixed(prices.reduced_costs), blind | _chance(bits, 14, _WIDE_CORE_SHARE)
-    width = drawn["core"] * jnp.where(wide, jnp.maximum(unit, loss) * drawn["blind_core"], unit)
+    switches = ((prices.hold_chance > 0) & (prices.log_reach == 0)).any()
+    reduced, wide = aim.mixed(prices.reduced_costs), blind | _chance(bits, 14, jnp.where(switches, *_WIDE_CORE_SHARES))
+    width = drawn["core"] * jnp.where(wide, jnp.maximum(unit, loss) * drawn["wide_core"], unit)
     cheap = jnp.abs(reduced) <= width * (0.5 + draws.uniform(draws.fan_out(draws.stream(bits, 15), len(values))))
     preferred = jnp.where((reduced > 0) | (tables.choice != tables.blank_choice), tables.low, tables.high)
     core = _core(loops, tables, (cheap | (position.values != preferred)) & ~held)
@@ -151,7 +166,7 @@ def launch(
     )
     row_prices = aim.mixed(prices.prices)
     penalties = drawn["penalty"] * (unit / tables.row_size + drawn["price_share"] * jnp.abs(row_prices))
-    costs, steepness = (tables.costs * weights).sum(axis=1), jnp.where(on_hull | fresh, 0, drawn["steepness"])
+    costs, steepness = _weighted(tables.costs, weights), jnp.where(on_hull | fresh, 0, drawn["steepness"])
     episode = Episode(temperament, weights, corner, steepness, costs, row_prices, penalties, *core)
     return Member(episode, _first_walk(tables, position))
 

@@ -18,7 +18,7 @@ _LEAST_PRICED = 0.2  # of the columns; if fewer have a reduced cost, those say l
 _UNPRICED_LOSS = 0.3  # of a typical cost, which then stands in for it
 _SWITCH_WEIGHT = 4  # times a row's typical entry: a column this heavy moves only along with several others
 _PEAK_ROWS = 3  # in fewer, a step can mend the rows that lowering the column breaks
-_PEAKS_HELD, _MOST_PEAK_CHANCE, _SWITCHES_HELD = 3.0, 0.9, 0.4  # in an episode, on average
+_PEAKS_HELD, _MOST_PEAK_CHANCE, _SWITCHES_HELD = 3.0, 0.97, 0.5  # in an episode, on average
 _REACH_SHARE = 1 / 8  # of a peak's range along the front: the most that one launch shifts it
 
 
@@ -34,23 +34,30 @@ class Prices(NamedTuple):
     neighbours: Any  # (G, NEIGHBOURS)
     spans: Any  # (k,) the extent of the relaxation's front
     hold_chance: Any  # (N + 1,) float32: that an episode shifts a lever and holds it; 0 for other columns
-    reach: Any  # (N + 1,) float32: the longest such shift, in strides
+    log_reach: Any  # (N + 1,) float32: the logarithm of the longest such shift, in strides
     infeasible: Any  # () whether it is proven that nothing is feasible
 
 
 def blank_prices(tables: Tables) -> Prices:
     """Of the right shapes, and nothing more."""
     (columns, objectives), rows = tables.costs.shape, len(tables.row_low)
-    count = direction_count(objectives, columns)
+    count = direction_count(objectives, tables.entries)
+    per_column = np.zeros((count, columns), np.float32)
     return Prices(
-        *(np.ones((count, objectives)), np.zeros((count, rows)), *np.zeros((2, count, columns), np.float32)),
-        *(np.zeros(count), np.ones(count), np.zeros((count, NEIGHBOURS), np.int32), np.ones(objectives)),
-        *(np.zeros(columns, np.float32), np.ones(columns, np.float32), np.False_),
+        *(
+            np.ones((count, objectives)),
+            np.zeros((count, rows)),
+            per_column,
+            per_column,
+            np.zeros(count),
+            np.ones(count),
+        ),
+        *(np.zeros((count, NEIGHBOURS), np.int32), np.ones(objectives), per_column[0], per_column[0], np.False_),
     )
 
 
 def find_prices(model: Reduced, tables: Tables) -> Prices:
-    count, relaxation = direction_count(len(model.costs), len(tables.low)), relaxation_of(model, tables.stride[:-1])
+    count, relaxation = direction_count(len(model.costs), tables.entries), relaxation_of(model, tables.stride[:-1])
     least, most = model.extremes(model.matrix)
     infeasible = bool((np.maximum(model.row_low, least) > np.minimum(model.row_high, most)).any())
     try:
@@ -98,7 +105,7 @@ def prices_from(model: Reduced, tables: Tables, solved: Solved) -> Prices:
     return Prices(
         *(weights, ended(prices, float), ended(reduced), ended(solved.values - model.low)),
         *(least_sums(model, weights, prices), np.array([*map(_small_loss, np.abs(reduced), typical, used)])),
-        *(_neighbours(weights * extents), extents, ended(hold_chance), ended(reach), np.False_),
+        *(_neighbours(weights * extents), extents, ended(hold_chance), ended(np.log(reach)), np.False_),
     )
 
 
@@ -137,6 +144,10 @@ def _levers(model: Reduced, tables: Tables, values: np.ndarray) -> tuple[np.ndar
     one_way = np.abs(per_row(np.add, by_column, easing))
     switch = plain & (per_row(np.maximum, by_column, weight) > _SWITCH_WEIGHT)
     peak = plain & ~switch & (model.high - model.low > stride) & (one_way >= _PEAK_ROWS)
-    chance = peak * min(_PEAKS_HELD / max(peak.sum(), 1), _MOST_PEAK_CHANCE) + switch * _SWITCHES_HELD / max(switch.sum(), 1)
+    chance = peak * min(_PEAKS_HELD / max(peak.sum(), 1), _MOST_PEAK_CHANCE) + switch * _SWITCHES_HELD / max(
+        switch.sum(), 1
+    )
     one_entry = 1 / per_row(np.maximum, by_column, weight, 1)
-    return chance, np.where(peak, np.maximum(np.maximum(np.ptp(values, axis=0) * _REACH_SHARE / stride, one_entry), 2), 1)
+    return chance, np.where(
+        peak, np.maximum(np.maximum(np.ptp(values, axis=0) * _REACH_SHARE / stride, one_entry), 2), 1
+    )

@@ -90,7 +90,9 @@ def _with_narrowed_bounds(model: Counted) -> Counted:
     """A row on a single whole variable becomes its bound, unless that leaves it no value."""
     rows = np.flatnonzero(np.diff(model.matrix.indptr) == 1)
     columns, values = (part[model.matrix.indptr[rows]] for part in (model.matrix.indices, model.matrix.data))
-    ends = np.where(values > 0, [model.row_low[rows], model.row_high[rows]], [model.row_high[rows], model.row_low[rows]])
+    ends = np.where(
+        values > 0, [model.row_low[rows], model.row_high[rows]], [model.row_high[rows], model.row_low[rows]]
+    )
     low, high = model.low.copy(), model.high.copy()
     np.maximum.at(low, columns, -(-ends[0] // values))
     np.minimum.at(high, columns, ends[1] // values)

@@ -65,6 +65,8 @@ def least_sums(model: Reduced, weights: np.ndarray, prices: np.ndarray) -> np.nd
     chosen = np.minimum.reduceat(costs[:, :options], model.choice_starts[:-1], axis=1).sum(axis=1)
     paid = prices * np.where(prices > 0, model.row_high, model.row_low)
     gross = np.abs(weights) @ np.abs(model.costs) + np.abs(prices) @ abs(model.matrix)
-    gross = gross @ np.maximum(-model.low, model.high) + np.abs(paid).sum(axis=1) + np.abs(weights) @ np.abs(model.offsets)
+    gross = (
+        gross @ np.maximum(-model.low, model.high) + np.abs(paid).sum(axis=1) + np.abs(weights) @ np.abs(model.offsets)
+    )
     terms = sum(model.matrix.shape) + 2 * len(model.offsets)
     return plain + chosen - paid.sum(axis=1) + weights @ model.offsets - _ROUNDING * terms * gross

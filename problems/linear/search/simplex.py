@@ -27,8 +27,9 @@ class _Chain:
         self.relaxation, self.solver, self.status = relaxation, highspy.Highs(), highspy.HighsModelStatus
         matrix, self.found = relaxation.matrix, list[tuple[np.ndarray, ...]]()
         self.pivots = int(_MOST_WORK / (matrix.nnz + sum(matrix.shape)))
-        for option, value in {"output_flag": False, "presolve": "off", "solver": "simplex"}.items():
-            self.solver.setOptionValue(option, value)  # type: ignore[call-overload]
+        self.solver.setOptionValue("output_flag", False)
+        self.solver.setOptionValue("presolve", "off")  # it would hide the basis, and the evidence of infeasibility
+        self.solver.setOptionValue("solver", "simplex")
         self.solver.addVars(len(relaxation.low), relaxation.low, relaxation.high)
         entries = matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
         self.solver.addRows(matrix.shape[0], relaxation.row_low, relaxation.row_high, *entries)
@@ -42,7 +43,7 @@ class _Chain:
         self.solver.run()
         self.pivots -= self.solver.getInfo().simplex_iteration_count
         if self.solver.getModelStatus() == self.status.kInfeasible:
-            raise Infeasible(-np.array(self.solver.getDualRay()[2]))
+            raise Infeasible(-np.array(self.solver.getDualRay()[2]))  # type: ignore[attr-defined]
         if self.solver.getModelStatus() != self.status.kOptimal:
             raise Exhausted
         solution = self.solver.getSolution()

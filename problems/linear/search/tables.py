@@ -19,6 +19,7 @@ class Tables(NamedTuple):
     column_entries: Any  # (E + 1, 2) int64: the row and amount of each entry, by column
     row_starts: Any  # (M + 2,)
     row_entries: Any  # (E + 1, 2) int64: the column and amount of each entry, by row
+    entry_rows: Any  # (E + 1,) the row of each of those
     row_low: Any  # (M + 1,) int64
     row_high: Any  # (M + 1,)
     row_size: Any  # (M + 1,) float64: what one stride of a typical column adds
@@ -32,6 +33,11 @@ class Tables(NamedTuple):
     variable: Any  # (N + 1,) as in `Reduced`
     column: Any  # (n,) as there, but a real variable has the blank column too, as a solution leaves it out
     fixed: Any  # (n,) what a solution holds for a variable with the blank column
+
+    @property
+    def entries(self) -> int:
+        """How many numbers a launch passes over."""
+        return len(self.row_entries) + len(self.column)
 
     @property
     def blank_column(self) -> int:
@@ -83,9 +89,12 @@ def tables_of(model: Reduced, real: np.ndarray) -> Tables:
     return Tables(
         column_starts=column_starts.astype(np.int32),
         shared_stops=shared_stops.astype(np.int32) if shared.any() else None,
-        column_entries=np.column_stack([ended(rows[order], len(model.row_low)), ended(matrix.data[order], 0, np.int64)]),
+        column_entries=np.column_stack(
+            [ended(rows[order], len(model.row_low)), ended(matrix.data[order], 0, np.int64)]
+        ),
         row_starts=ended(matrix.indptr, matrix.nnz),
         row_entries=np.column_stack([ended(columns, size), ended(matrix.data, 0, np.int64)]),
+        entry_rows=ended(rows, len(model.row_low)),
         row_low=ended(model.row_low, 0, np.int64),
         row_high=ended(model.row_high, 0, np.int64),
         row_size=ended(row_sizes(matrix, stride), 1, float),

@@ -1,0 +1,82 @@
+"""Both forms of each loop against plain NumPy, on ranges that are empty, short, and longer than a block."""
+
+import sys
+from functools import partial
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from eojax.compilation import jit_with
+from eojax.kernels import draws
+from eojax.kernels.loops import LOCKSTEP, NATIVE, Records, get, natively, put
+
+SIZE = 50
+RANGES = np.array([(0, 0), (7, 7), (3, 4), (0, 16), (5, 38), (0, SIZE), (49, SIZE)], np.int32)
+TABLES = np.random.default_rng(0).integers(-6, 9, (len(RANGES), SIZE)).astype(np.int32)
+
+
+def every_loop(loops, table, start, stop):
+    def entry(at, _):
+        return jnp.abs(get(table, at)), at
+
+    return (
+        loops.total(start, stop, lambda at: get(table, at), np.int32(100)),
+        loops.best(start, stop, lambda at: (get(table, at), at), (np.int32(-2), np.int32(-1))),
+        loops.first(start, stop, lambda at: get(table, at) == 8),
+        loops.add_at(table, start, stop, entry),
+        loops.sieve(stop, SIZE + 1, lambda at: (2 * at, get(table, at) > 2)),
+        loops.when(stop > 10, lambda array: put(array, start, 99), table),
+    )
+
+
+@pytest.mark.parametrize("loops", [NATIVE, LOCKSTEP], ids=["native", "lockstep"])
+def test_each_loop_gives_what_numpy_does(loops):
+    def member(given):
+        return loops.whole(partial(every_loop, loops))(*given), loops.running_count(given[0] > 0)
+
+    results = jax.device_get(jit_with(lambda members: loops.each(member, members))((TABLES, *RANGES.T)))
+    for row, (table, (start, stop)) in enumerate(zip(TABLES, RANGES, strict=True)):
+        (total, best, first, added, (kept, count), changed), (marked, before) = jax.tree.map(
+            lambda part, row=row: part[row], results
+        )
+        places, part = np.arange(start, stop), table[start:stop]
+        assert total == 100 + part.sum()
+        assert best == min([(-2, -1), *zip(part, places, strict=True)])
+        assert first == [*places[part == 8], stop][0]
+        assert (added == table + np.bincount(np.abs(part), places, SIZE)).all()
+        assert kept[:count].tolist() == (2 * np.flatnonzero(table[:stop] > 2)).tolist()
+        assert (changed == np.where((np.arange(SIZE) == start) & (stop > 10), 99, table)).all()
+        assert before.tolist() == [0, *np.cumsum(table > 0)]
+        assert marked[: before[-1]].tolist() == np.flatnonzero(table > 0).tolist()
+
+
+def test_records_give_back_each_field_in_its_own_type():
+    fields = {"big": np.array([-(2**62), 7]), "small": np.int8([-3, 4]), "real": np.array([0.1, -np.inf])}
+    fields |= {"word": np.uint32([2**32 - 1, 0]), "flag": np.array([True, False])}
+    with jax.enable_x64(True):
+        for at in range(2):
+            read = vars(Records(**jax.tree.map(jnp.asarray, fields)).read(at))
+            assert {name: (value.dtype, value.item()) for name, value in read.items()} == {
+                name: (values.dtype, values[at].item()) for name, values in fields.items()
+            }
+
+
+def test_a_draw_within_a_count_takes_each_value_alike():
+    with jax.enable_x64(True):
+        drawn = draws.within(draws.mix(jnp.arange(7000, dtype=jnp.uint32)), 7)
+    assert np.abs(np.bincount(drawn) - 1000).max() < 120
+
+
+def test_without_the_attribute_a_function_still_runs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "jax.experimental.scheduling_groups", None)
+    assert natively(abs) is abs
+
+
+@pytest.mark.parametrize("size", [0, 1, 2])
+def test_an_input_that_proves_unneeded_does_not_end_the_process(size):
+    def add_up(table, unused, index):
+        return NATIVE.total(0, 3, lambda at: at + (get(table, index) if size else table.sum()), np.int32(0))
+
+    assert jit_with(natively(add_up))(np.full(size, 5, np.int32), np.ones(4), np.int32(0)) == (18 if size else 3)

@@ -1,0 +1,179 @@
+"""guided-eo on linear models. Each shape of model compiles its own programs, so most cases are in the slow tier."""
+
+import dataclasses
+import re
+
+import jax
+import numpy as np
+import pytest
+from linear_models import PATTERNS, enumerated_front, model_with_reals, model_with_structure, random_model
+from support import found_front, minimised, tiers, tiny_linear
+
+import eojax
+from eojax.algorithms.base import State
+from eojax.algorithms.guided.loop_eo import LoopEO
+from eojax.compilation import jitted
+from eojax.kernels.loops import LOCKSTEP
+from eojax.problem import Front
+from eojax.problems import Linear
+from eojax.runtime.engines import programs
+
+ITERATIONS = 8192
+GOALS = {"cost": ([4, 3, 5, 1], "min"), "value": ([6, 2, 9, 1.5], "max", 10)}
+SOME = ([1, 1, 1, 1], 1, 3)
+ODD_MODELS = {
+    "no rows": lambda: Linear(GOALS, bounds=(0, 2)),
+    "an empty row and a fixed variable": lambda: Linear(GOALS, [SOME, ([0] * 4, -1, 1)], ([0, 1, 0, 0], 1)),
+    "every variable fixed": lambda: Linear(GOALS, [SOME], ([0, 1, 0, 1], [0, 1, 0, 1])),
+    "a big M": lambda: Linear(GOALS, [([1, 0.01, 0, -1e9], None, 0), ([0, 0, 1, 1e9], None, 1e9)], (0, [5, 5, 5, 1])),
+    "a constant objective": lambda: Linear(GOALS | {"flat": ([0] * 4, "min", 7)}, [SOME], (0, 1)),
+    "no reduced costs": lambda: Linear(
+        {"one": ([1] * 5, "max"), "two": ([2] * 5, "max")}, (np.eye(5) + np.roll(np.eye(5), 1, 1), 0, 1), (0, 1)
+    ),
+    "one objective": lambda: random_model(3, objectives=1),
+    "eight objectives": lambda: random_model(4, objectives=8, binary=True),
+    "negative whole variables": lambda: random_model(5),
+    "choices that share rows": lambda: model_with_structure(2),
+}
+
+
+def assert_exact(problem):
+    result = eojax.solve(problem, iterations=ITERATIONS)
+    front, exact = found_front(problem, result), enumerated_front(problem)
+    assert len(front) == len(exact) and np.allclose(front, exact, rtol=1e-9, atol=1e-8)
+    bound = minimised(problem, result.bound)
+    assert all((bound <= np.add(point, 1e-8)).all(axis=1).any() for point in exact)
+
+
+@pytest.mark.parametrize("name", tiers(ODD_MODELS, slow=set(ODD_MODELS) - {"a big M"}))
+def test_odd_models_give_the_enumerated_front(name):
+    assert_exact(ODD_MODELS[name]())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(10, 16))
+def test_random_models_give_the_enumerated_front(seed):
+    assert_exact(model_with_structure(seed) if seed % 2 else random_model(seed, objectives=2 + seed % 3 // 2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("pattern", [pattern for pattern in PATTERNS if pattern not in ("largest", "total", "idle")])
+def test_models_with_real_variables_give_the_enumerated_front(pattern):
+    assert_exact(model_with_reals(2, pattern, size=5))
+
+
+@pytest.mark.slow
+def test_with_nothing_feasible_the_nearest_plan_names_its_rows():
+    rules = {"enough": ([1, 1, 1, 1], 3, None), "apart": ([[1, 1, 0, 0], [0, 0, 1, 1]], None, 1)}
+    result = eojax.solve(Linear(GOALS, rules, (0, 1)))
+    assert result.status.reason == "infeasible" and not len(result.objectives)
+    assert len(result.least_violating.broken) == 1 and re.match("enough|apart", result.least_violating.broken[0])
+
+
+def test_settings_change_the_search_and_a_seed_repeats_it(tmp_path):
+    def walks(name, **settings):
+        eojax.solve(tiny_linear(), eojax.GuidedEO(**settings), iterations=1100, checkpoint=tmp_path / name)
+        members = eojax.runtime.checkpoint.read_checkpoint(tmp_path / name)["state"]["engine"]["members"]
+        return b"".join(array.tobytes() for key, array in members.items() if "barred" in key)
+
+    changes = {"tau": 5, "temperature": 300, "cooling": 0.001, "episode": 99, "penalty_rise": 0.2, "penalty_fall": 0.9}
+    usual = walks("usual")
+    assert usual == walks("again") and all(walks(name, **{name: value}) != usual for name, value in changes.items())
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class InLockstep(LoopEO):
+    loops = LOCKSTEP
+
+
+def started(problem):
+    """The state of four members that have just been launched from a front."""
+    algorithm, problem_on_device = LoopEO(population=4), jax.device_put(problem)
+    seed, numbers = np.uint32([0, 1]), np.arange(4, dtype=np.int32)
+    shared = algorithm.completed_on_host(problem, jitted(programs.prepare)(algorithm, problem, seed))
+    starts = programs.Starts(np.zeros((4, problem.encoding.size), problem.encoding.dtype), np.zeros(4, bool))
+    state = State(jitted(programs.spawn)(algorithm, problem, shared, seed, numbers, starts), shared, None, None)
+    solutions = np.asarray(problem.encoding.random(np.arange(64, dtype=np.uint32)))
+    scores = np.asarray(jax.vmap(problem_on_device.evaluate)(solutions)[0])
+    order = np.argsort(scores[:, 0])
+    return algorithm, state._replace(
+        front=Front(solutions[order], scores[order], np.int32(64)), iteration=np.uint32(9999)
+    )
+
+
+def assert_same(one, other):
+    for (path, first), second in zip(jax.tree.leaves_with_path(one), jax.tree.leaves(other), strict=True):
+        if np.asarray(first).dtype.kind == "f":
+            assert np.allclose(first, second, rtol=1e-5, atol=1e-9), path
+        else:
+            assert np.array_equal(first, second), path
+
+
+STEPPED = {
+    "choices": lambda: eojax.generate("linear", kind="roster", size=120),
+    "flows": lambda: eojax.generate("linear", kind="transport", size=60),
+    "many rows": lambda: eojax.generate("linear", kind="roster", size=3000),
+}
+
+
+@pytest.mark.parametrize("name", tiers(STEPPED, slow=["choices", "many rows"]))
+def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
+    model_step, problem, steps = pytest.importorskip("model_step"), STEPPED[name](), np.int32(300)
+    with jax.enable_x64(True):
+        algorithm, state = started(problem)
+        native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
+        launched = state._replace(members=native(algorithm, problem, state, np.True_, 0 * steps)[0].members)
+        members = native(algorithm, problem, launched, np.False_, steps)[0].members
+        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.True_, steps)[0].members
+        plain = model_step.prepared(problem, launched)(int(steps))
+    walks = jax.device_get(members.guided.walk)
+    assert_same(walks, lockstep.guided.walk)
+    assert_same(walks, jax.tree.map(lambda *parts: np.stack(parts), *plain))
+    assert np.isfinite(walks.anchor).any() or name == "many rows"
+
+    model, values = problem._reduced, walks.position.values[:, :-1].astype(np.int64)
+    sums = values @ model.matrix.T
+    assert (walks.position.sums[:, :-1] == sums).all() and (values @ model.membership.T == 1).all()
+    assert (walks.position.scores == values @ model.costs.T + model.offsets).all()
+    marks = np.unpackbits(walks.position.broken.view(np.uint8), axis=1, bitorder="little")
+    assert (marks[:, : sums.shape[1]] == ((sums < model.row_low) | (sums > model.row_high))).all()
+    assert_native_without_copies(native.as_text(), min(len(model.low), len(model.row_low)))
+
+
+def assert_native_without_copies(text, size):
+    """The walk is one native call, and no step copies an array as long as the columns or the rows."""
+    bodies = dict(re.findall(r"^%(\S+) \(.*?\{\n(.*?)^\}", text, re.S | re.M))
+
+    def reached(body):
+        return [
+            text
+            for name in re.findall(r"%([\w.-]+)", body)
+            if name in bodies
+            for text in (bodies[name], *reached(bodies[name]))
+        ]
+
+    calls = [line for line in text.splitlines() if " call(" in line and 'xla_cpu_small_call="true"' in line]
+    walk = max((reached(line) for line in calls), key=len)
+    assert sum(" while(" in body for body in walk) > 5
+    copied = [int(length) for body in walk[1:] for length in re.findall(r"= \w+\[(?:\d+,)?(\d+)\]\S* copy\(", body)]
+    assert max(copied, default=0) < size
+
+
+@pytest.mark.slow
+def test_a_callers_own_loop_advances_a_model():
+    algorithm, problem = eojax.GuidedEO(population=4), tiny_linear()
+    with jax.enable_x64(True):
+        state = algorithm.init(problem, jax.random.key(0))
+        state = jax.jit(lambda first: jax.lax.fori_loop(0, 200, lambda _, now: algorithm.step(problem, now)[0], first))(
+            state
+        )
+        points = jax.device_get(
+            algorithm.harvest(problem, algorithm.exchange(problem, state)._replace(members=state.members))
+        )
+    feasible = points.solutions[points.violation <= 0]
+    assert len(feasible) and (problem.measure(feasible)[1] <= 0).all()
+
+
+def test_long_solutions_have_a_smaller_archive():
+    problem = Linear({"a": (np.arange(100_000), "min"), "b": (np.ones(100_000), "max")}, bounds=(0, 1))
+    assert problem.most_points * 100_000 * 8 < 200e6 and tiny_linear().most_points is None
