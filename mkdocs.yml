@@ -61,6 +61,7 @@ nav:
           - reference/api/analysis.md
   - Methods:
       - methods/guided-eo.md
+      - methods/linear-models.md
       - methods/frugal-eo.md
       - methods/published-algorithms.md
       - methods/annealing.md

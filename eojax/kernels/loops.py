@@ -1,6 +1,7 @@
 """Loops over ranges that depend on the data, in two forms, so that one member's step is written once.
 
-`NATIVE` suits a CPU. Its loops go one entry at a time, and `each` runs member after member as one native function.
+`NATIVE` suits a CPU. Its loops go one entry at a time, `each` runs member after member, and `whole`
+makes one native function of them.
 `LOCKSTEP` suits an accelerator. Its loops work on masked blocks of entries, and `each` is `vmap`.
 
 A function given to a loop takes an int32 position. In lockstep it is also called past the end of the range, where
@@ -140,9 +141,9 @@ class Loops(ABC):
     def running_count(self, marks: Array) -> tuple[Array, Array]:
         """(n,) booleans -> (n + 1,) the marked positions and then zeros, and how many lie before each position."""
 
+    @abstractmethod
     def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
-        """`change(state)` if it is wanted, else the state. As a loop of one turn, since a branch copies its arrays."""
-        return lax.while_loop(lambda now: now[0], lambda now: (~now[0], change(now[1])), (wanted, state))[1]
+        """`change(state)` if it is wanted, else the state."""
 
 
 class Native(Loops):
@@ -151,6 +152,10 @@ class Native(Loops):
 
     def whole(self, function: Callable) -> Callable:
         return natively(function)
+
+    def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
+        """As a loop of one turn, since a branch would copy the arrays."""
+        return lax.while_loop(lambda now: now[0], lambda now: (~now[0], change(now[1])), (wanted, state))[1]
 
     def _fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
         last = _position(stop)
@@ -191,6 +196,14 @@ class Native(Loops):
         return put(kept, count, 0), put(before, len(marks), count)
 
 
+def _blocks(start: Position, stop: Position) -> Array:
+    return (_position(stop) - start + _LANES - 1) // _LANES
+
+
+def _lanes(start: Position, block: Array) -> Array:
+    return _position(start) + block * _LANES + jnp.arange(_LANES, dtype=np.int32)
+
+
 class Lockstep(Loops):
     def each(self, function: Callable, members: Any) -> Any:
         return jax.vmap(function)(members)
@@ -198,16 +211,20 @@ class Lockstep(Loops):
     def whole(self, function: Callable) -> Callable:
         return function
 
+    def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
+        return lax.cond(wanted, change, lambda same: same, state)
+
     def _fold(
         self, start: Position, stop: Position, block: Callable[[Array, Array, State], State], state: State
     ) -> State:
         """`block` takes the (lanes,) positions, which of them are in the range, and the state."""
+        blocks = _blocks(start, stop)
 
         def turn(now: tuple[Array, State]) -> tuple[Array, State]:
-            positions = now[0] + jnp.arange(_LANES, dtype=np.int32)
-            return now[0] + _LANES, block(positions, positions < stop, now[1])
+            positions = _lanes(start, now[0])
+            return now[0] + 1, block(positions, positions < stop, now[1])
 
-        return lax.while_loop(lambda now: now[0] < stop, turn, (_position(start), state))[1]
+        return lax.while_loop(lambda now: now[0] < blocks, turn, (_position(0), state))[1]
 
     def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
         def add(positions: Array, within: Array, so_far: Array) -> Array:
@@ -224,12 +241,13 @@ class Lockstep(Loops):
         return self._fold(start, stop, compare, default)
 
     def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
-        def look(now: tuple[Array, Array]) -> tuple[Array, Array]:
-            hits = jax.vmap(holds)(now[0] + jnp.arange(_LANES, dtype=np.int32))
-            return now[0] + jnp.where(hits.any(), _position(hits.argmax()), _LANES), hits.any()
+        blocks, last = _blocks(start, stop), _position(stop)
 
-        found = lax.while_loop(lambda now: (now[0] < stop) & ~now[1], look, (_position(start), jnp.zeros((), bool)))[0]
-        return jnp.minimum(found, _position(stop))
+        def look(now: tuple[Array, Array]) -> tuple[Array, Array]:
+            positions = _lanes(start, now[0])
+            return now[0] + 1, jnp.where(jax.vmap(holds)(positions), positions, last).min(initial=last)
+
+        return lax.while_loop(lambda now: (now[0] < blocks) & (now[1] == last), look, (_position(0), last))[1]
 
     def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
         def add(positions: Array, within: Array, array: Array) -> Array:

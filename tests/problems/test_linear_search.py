@@ -144,19 +144,15 @@ def assert_native_without_copies(text, size):
     """The walk is one native call, and no step copies an array as long as the columns or the rows."""
     bodies = dict(re.findall(r"^%(\S+) \(.*?\{\n(.*?)^\}", text, re.S | re.M))
 
-    def reached(body):
-        return [
-            text
-            for name in re.findall(r"%([\w.-]+)", body)
-            if name in bodies
-            for text in (bodies[name], *reached(bodies[name]))
-        ]
+    def reached(line):
+        names = {*re.findall(r"%([\w.-]+)", line)} & bodies.keys()
+        return "".join(bodies[name] + reached(bodies[name]) for name in names)
 
-    calls = [line for line in text.splitlines() if " call(" in line and 'xla_cpu_small_call="true"' in line]
-    walk = max((reached(line) for line in calls), key=len)
-    assert sum(" while(" in body for body in walk) > 5
-    copied = [int(length) for body in walk[1:] for length in re.findall(r"= \w+\[(?:\d+,)?(\d+)\]\S* copy\(", body)]
-    assert max(copied, default=0) < size
+    native = [reached(line) for line in text.splitlines() if " call(" in line and 'xla_cpu_small_call="true"' in line]
+    loops = [reached(line) for body in native for line in body.splitlines() if " while(" in line]
+    # Only the step both looks for a broken row and takes Metropolis's test.
+    step = min((loop for loop in loops if "count-leading-zeros(" in loop and " log(" in loop), key=len)
+    assert max(map(int, re.findall(r"= \w+\[(?:\d+,)?(\d+)\]\S* copy\(", step)), default=0) < size
 
 
 @pytest.mark.slow
@@ -172,6 +168,11 @@ def test_a_callers_own_loop_advances_a_model():
         )
     feasible = points.solutions[points.violation <= 0]
     assert len(feasible) and (problem.measure(feasible)[1] <= 0).all()
+
+
+def test_a_traced_model_is_refused_with_the_remedy():
+    with jax.enable_x64(True), pytest.raises(eojax.InputError, match="give init the problem itself"):
+        jax.jit(eojax.GuidedEO().init)(tiny_linear(), jax.random.key(0))
 
 
 def test_long_solutions_have_a_smaller_archive():

@@ -103,8 +103,12 @@ CASES = [(name, "gap") for name in ALGORITHMS] + [(DEFAULT, family) for family i
 def test_every_chunk_lowers_for_cuda_with_no_callback_and_no_unbounded_loop(name, family, monkeypatch):
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
     problem = TINY[family]()
-    algorithm = ALGORITHMS[name](population=5000)
-    arrays, structure = jax.tree.flatten((problem, jax.eval_shape(algorithm.init, problem, jax.random.key(0))))
+    with jax.enable_x64(problem.needs_x64):
+        check_lowering(ALGORITHMS[name](population=5000).suited_to(problem, 1), problem)
+
+
+def check_lowering(algorithm, problem):
+    arrays, structure = jax.tree.flatten((problem, jax.eval_shape(algorithm.first_state, problem, jax.random.key(0))))
 
     @jax.jit
     def chunk(arrays, exchange, steps):

@@ -11,6 +11,7 @@ import numpy as np
 from jax import Array, lax
 
 from ...compilation import on_cpu
+from ...errors import InputError
 from ...kernels import draws, selection
 from ...kernels.loops import Loops, usual_loops
 from ...kernels.points import empty_front, largest
@@ -51,7 +52,10 @@ class LoopEO(GuidedSettings):
         return usual_loops()
 
     def init(self, problem: Any, key: Array) -> State:
-        """The problem must be the user's own object, not a traced copy, as the host finds its prices."""
+        if any(isinstance(array, jax.core.Tracer) for array in jax.tree.leaves(problem)):
+            raise InputError(
+                "the host finds this problem's prices: give init the problem itself, not a traced argument"
+            )
         state = super().init(problem, key)
         shared = jax.tree.map(jnp.asarray, self.completed_on_host(problem, state.shared))
         over = state.members._replace(periods=0 * state.members.periods)

@@ -134,15 +134,17 @@ def _neighbours(shares: np.ndarray) -> np.ndarray:
 def _levers(model: Reduced, tables: Tables, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The (N,) `hold_chance` and `reach`. A *lever* is a column that single steps seldom move with profit.
 
-    A switch, such as whether a depot is open, outweighs the rest of a row. A peak, such as a largest load, eases many
-    rows at once.
+    A switch, such as whether a depot is open, weighs against several other columns of a row. A peak, such as a largest
+    load, eases many rows at once.
     """
     by_column, stride = model.matrix.T.tocsr(), tables.stride[:-1]
     rows, plain = by_column.indices, np.arange(len(stride)) >= model.options
     weight = np.abs(by_column.data) * stride[entry_rows(by_column)].astype(float) / tables.row_size[rows]
     easing = np.sign(by_column.data) * np.subtract(*model.limited, dtype=int)[rows]
     one_way = np.abs(per_row(np.add, by_column, easing))
-    switch = plain & (per_row(np.maximum, by_column, weight) > _SWITCH_WEIGHT)
+    signs = per_row(np.add, model.matrix, np.sign(model.matrix.data))
+    against_the_rest = np.sign(by_column.data) * signs[rows] <= 0
+    switch = plain & (per_row(np.maximum, by_column, weight * against_the_rest) > _SWITCH_WEIGHT)
     peak = plain & ~switch & (model.high - model.low > stride) & (one_way >= _PEAK_ROWS)
     chance = peak * min(_PEAKS_HELD / max(peak.sum(), 1), _MOST_PEAK_CHANCE) + switch * _SWITCHES_HELD / max(
         switch.sum(), 1
