@@ -97,7 +97,10 @@ def unseen_models(arguments: argparse.Namespace) -> None:
 def assignment_model(problem: GAP) -> Linear:
     """A binary variable for each agent and job, and then the largest load as a real variable with no upper bound."""
     agents, jobs = problem.cost.shape
-    loads, once = sparse.block_diag(list(problem.resource[:, None])), sparse.hstack([sparse.eye_array(jobs)] * agents)
+    loads, once = (
+        sparse.block_diag([*map(sparse.csr_array, problem.resource[:, None])]),
+        sparse.hstack([sparse.eye_array(jobs)] * agents),
+    )
 
     def with_largest(rows, coefficient: float):
         return sparse.hstack([rows, np.full((rows.shape[0], 1), coefficient)], format="csr")
@@ -128,7 +131,8 @@ def as_models(arguments: argparse.Namespace) -> None:
             if wanted(name, arguments) and (family == "gap" or read_reference(arguments.reference, name)):
                 problem = eojax.load(arguments.data / family / file)
                 results = _solved(as_model(problem), arguments)
-                own = [minimised(problem, result.objectives) for result in _solved(problem, arguments)]
+                rivals = (eojax.solve(problem, seconds=arguments.seconds, seed=s) for s in range(arguments.peer_seeds))
+                own = [minimised(problem, result.objectives) for result in rivals]
                 reference, kind = reference_for(name, problem, _fronts(results) + own, arguments)
                 yield _row(name, kind, reference, results, {"own family": own})
 

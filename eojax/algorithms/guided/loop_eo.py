@@ -121,10 +121,11 @@ class LoopEO(GuidedSettings):
             seed, (episode, walk) = member
             step = guide.stepper(loops, episode, state.front, state.shared.widths)
 
-            def turn(done: Array, walk: Any) -> Any:
-                return step(walk, draws.at_iteration(seed, state.iteration + done.astype(np.uint32)))
+            def turn(now: tuple[Array, Any]) -> tuple[Array, Any]:
+                done, walk = now
+                return done + 1, step(walk, draws.at_iteration(seed, state.iteration + done.astype(np.uint32)))
 
-            return lax.fori_loop(np.int32(0), steps, turn, walk)
+            return lax.while_loop(lambda now: now[0] < steps, turn, (jnp.int32(0), walk))[1]
 
         members = state.members
         walks = loops.each(loops.whole(walked), (members.seed, members.guided))

@@ -58,7 +58,9 @@ def best_repair(scope: Scope, walk: Walk, row: Array, bits: Array) -> Change:
     def change(entry: Array) -> Change:
         column, each = get(tables.row_entries, entry)
         ratio = search.scalars.read().need.astype(float) / each.astype(float)
-        return search.best_at(column.astype(np.int32), ratio < 0, jnp.ceil(jnp.abs(ratio)).astype(np.int64))
+        return search.best_at(
+            column.astype(np.int32), ratio < 0, jnp.ceil(jnp.abs(ratio)).astype(np.int64), ejecting=True
+        )
 
     return search.best(jnp.minimum(count, episode.temperament.repair_width), movable, change)
 
@@ -87,7 +89,9 @@ def best_anywhere(scope: Scope, walk: Walk, width: Array, bits: Array) -> Change
         extent = own.high.astype(np.int64) - own.low
         halvings = draws.within(word << 16, 64 - lax.clz(extent)) * ((word & 6) == 0)
         size = jnp.maximum((extent >> halvings) * ((word & 4) == 0), get(tables.stride, column))
-        return search.best_at(column, (value == own.high) | ((value > own.low) & ((word & 1) == 0)), size)
+        return search.best_at(
+            column, (value == own.high) | ((value > own.low) & ((word & 1) == 0)), size, ejecting=False
+        )
 
     return search.best(jnp.minimum(count, width), movable, change)
 
@@ -102,8 +106,8 @@ class _Search:
         kept, count = self.loops.sieve(count, WIDEST + 1, movable)
         return self.loops.best(0, count, lambda at: change(get(kept, at)), no_change(self.tables))
 
-    def best_at(self, column: Array, down: Array, size: Array) -> Change:
-        """The column, moved by up to `size`. An option that goes down gives way to the best other one of its choice."""
+    def best_at(self, column: Array, down: Array, size: Array, ejecting: bool) -> Change:
+        """The column, moved by up to `size`. If `ejecting`, a held option gives way to its choice's best other one."""
         walk, own, blank = self.walk, self.scope.columns.read(column), np.int32(self.tables.blank_column)
         left, value = get(walk.position.held, own.choice), get(walk.position.values, column).astype(np.int64)
         amount = lax.select(down, -jnp.minimum(size, value - own.low), jnp.minimum(size, own.high - value))
@@ -121,10 +125,16 @@ class _Search:
 
         if not self.tables.blank_choice:
             return taking(column, 0.0)
-        start = lax.select(left == column, own.first_option, own.place)
-        stop = lax.select(left == column, own.last_option, own.place + 1) * ((left == blank) | free(left))
-        leaving, core = self._alone(left, np.int64(-1)), self.scope.episode.core
-        return self.loops.best(start, stop, lambda at: taking(get(core, at), leaving), no_change(self.tables))
+        leaving, may_leave = self._alone(left, np.int64(-1)), (left == blank) | free(left)
+        if not ejecting:
+            return taking(lax.select(may_leave, column, left), leaving)
+
+        def other_option(at: Array) -> Change:
+            return taking(get(self.scope.episode.core, at + (at >= skipped)), leaving)
+
+        start, skipped = lax.select(left == column, own.first_option, own.place), own.place + (left != column)
+        stop = lax.select(left == column, own.last_option - 1, own.place + 1) * may_leave
+        return self.loops.best(start, stop, other_option, no_change(self.tables))
 
     def _row_loss(self, row: Array, before: Array, added: Array) -> Array:
         own, after = self.scope.rows.read(row), before + added
