@@ -27,7 +27,7 @@ def stated(
     titles, costs, constants = _objectives(objectives)
     size = costs.shape[1]
     variables = _numbered("x", size) if variables is None else names("variable", variables, size)
-    low, high = (_each(f"the {side} bounds", limit, size) for side, limit in _bounds(bounds))
+    low, high = (_each(f"the {side} bounds", limit, size) for side, limit in _bounds(bounds, size))
     kinds = _each("integrality", integrality, size)
     for at in np.flatnonzero((kinds != 0) & (kinds != 1))[:1]:
         cause = "it must be 1 for a whole variable or 0 for a real one; model a semi-continuous one with a binary"
@@ -43,12 +43,20 @@ def stated(
     return Statement(variables, low, high, kinds == 1, rows, matrix, row_low, row_high, titles, costs, constants)
 
 
+def _decimals(what: str, given: Any) -> np.ndarray:
+    """A float64 copy. A float32 such as 0.1 is taken as the decimal that it prints as, not as 0.10000000149."""
+    if getattr(given, "dtype", None) in (np.float32, np.float16):
+        distinct, place = np.unique(np.asarray(given), return_inverse=True)
+        given = distinct.astype(str).astype(float)[place].reshape(given.shape)
+    return numbers(what, given)
+
+
 def _numbered(stem: str, count: int) -> tuple[str, ...]:
     return tuple(f"{stem}{index}" for index in range(count))
 
 
 def _each(what: str, given: Any, count: int) -> np.ndarray:
-    values = numbers(what, given)
+    values = _decimals(what, given)
     if values.shape not in ((), (1,), (count,)):
         raise InputError(f"{what} must be one value or {count:,} of them, but the shape is {values.shape}")
     return np.broadcast_to(values, count).copy()
@@ -64,7 +72,7 @@ def _objectives(given: Mapping[str, tuple]) -> tuple[tuple[Objective, ...], np.n
     for name, parts in given.items():
         if not isinstance(parts, tuple | list) or len(parts) not in (2, 3) or not isinstance(parts[1], str):
             raise InputError(f"the objective {name} must be {form}")
-        row = numbers(f"the coefficients of {name}", parts[0].toarray() if issparse(parts[0]) else parts[0])
+        row = _decimals(f"the coefficients of {name}", parts[0].toarray() if issparse(parts[0]) else parts[0])
         row = row[0] if row.ndim == 2 and len(row) == 1 else row
         if row.ndim != 1 or (costs and row.shape != costs[0].shape):
             count = f" of the {len(costs[0]):,} variables" if costs else " variable"
@@ -75,13 +83,17 @@ def _objectives(given: Mapping[str, tuple]) -> tuple[tuple[Objective, ...], np.n
     return tuple(titles), np.stack(costs), np.array(constants)
 
 
-def _bounds(given: Any) -> list[tuple[str, Any]]:
+def _bounds(given: Any, size: int) -> list[tuple[str, Any]]:
     if given is None:
         given = (0, None)
     elif hasattr(given, "lb"):
         given = (given.lb, given.ub)
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise InputError("bounds must be a scipy.optimize.Bounds, or (low, high) with one value or an array for each")
+    pairs = size == 2 and all(isinstance(part, tuple | list) and len(part) == 2 for part in given)
+    if pairs and (isinstance(given, list) or isinstance(given[0], tuple)) and given[0][1] != given[1][0]:
+        remedy = "give Bounds(low, high), or a tuple of two lists, ([low, low], [high, high])"
+        raise InputError(f"these bounds could be a pair for each variable, or the lows and then the highs: {remedy}")
     return [("lower", _or_infinite(given[0], -np.inf)), ("upper", _or_infinite(given[1], np.inf))]
 
 
@@ -113,7 +125,7 @@ def _block(what: str, given: Any, size: int) -> tuple[coo_array, np.ndarray, np.
     if not _is_block(given):
         raise InputError(f"{what} must be a scipy.optimize.LinearConstraint, or a tuple (A, low, high)")
     matrix, low, high = (given.A, given.lb, given.ub) if hasattr(given, "lb") else given
-    matrix = matrix if issparse(matrix) else numbers(f"the matrix of {what}", matrix)
+    matrix = matrix if issparse(matrix) else _decimals(f"the matrix of {what}", matrix)
     if matrix.ndim not in (1, 2) or matrix.shape[-1] != size:
         raise InputError(f"{what} needs a column for each of the {size:,} variables, but has shape {matrix.shape}")
     matrix = coo_array(matrix.reshape(1, size) if matrix.ndim == 1 else matrix)
@@ -127,6 +139,6 @@ def _stacked(blocks: list[coo_array], count: int, size: int) -> csr_array:
     none = np.zeros(0, int)
     rows = np.concatenate([none, *(block.row + top for block, top in zip(blocks, tops, strict=False))])
     columns = np.concatenate([none, *(block.col for block in blocks)])
-    values = np.concatenate([[], *(numbers("a constraint's matrix", block.data) for block in blocks)])
+    values = np.concatenate([[], *(_decimals("a constraint's matrix", block.data) for block in blocks)])
     order = np.argsort(rows, kind="stable")
     return csr_array((values[order], columns[order], group_starts(rows, count)), (count, size))

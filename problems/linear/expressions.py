@@ -10,6 +10,9 @@ from eojax.problem import signs
 from .decimals import by_group, group_starts, quotients, ratios
 from .statement import Statement
 
+# A rounded coefficient under both of these is a zero that did not quite cancel, as 0.1 + 0.2 - 0.3 does not.
+_MOST_RESIDUE, _RESIDUE_SHARE = 1e-12, 1e-13  # in size, and as a share of its row's largest
+
 
 class Expressions(NamedTuple):
     """M expressions `(counts @ variables + constant) / divisor`: the m rows, then the k objectives to minimise.
@@ -99,4 +102,8 @@ def expressions_of(statement: Statement) -> Expressions:
     stated = Expressions(
         matrix.indptr, matrix.indices, counts, entries.rounded, constant, divisor, np.stack([low, high]), limited, doubt
     )
+    sizes = np.abs(matrix.data)
+    largest = stated.each(np.maximum, sizes, 0)[stated.owners]
+    residue = entries.rounded & (stated.owners < height) & (sizes < np.minimum(_MOST_RESIDUE, _RESIDUE_SHARE * largest))
+    stated = stated.keeping(~residue) if residue.any() else stated
     return stated.with_constants(~statement.whole & (statement.low == statement.high), statement.low)

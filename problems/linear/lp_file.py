@@ -34,6 +34,7 @@ _HEADING = re.compile(
 )
 _COMMENT = re.compile(r"\\[^\n]*")
 _SEMICOLON = re.compile(r";[ \t]*(?:\n|\Z|//|/\*)")
+_DIVISION = re.compile(r"(.+)/[0-9.]+")
 _LISTS = ("whole", "binary")
 
 
@@ -56,6 +57,7 @@ def read(source: Source, last_rows: int | None = None) -> Reading:
     scanner.end = headings[0].start()
     read_objectives(scanner, opening["sense"].lower(), several=bool(opening["several"]))
     _make_binary(draft, _read_sections(scanner, headings))
+    _check_divisions(draft)
     take_last_rows(draft, last_rows)
     _name_rows(draft)
     return draft.finish(draft.repeated_entries())
@@ -106,6 +108,16 @@ def _make_binary(draft: Draft, binary: list[int]) -> None:
     for index in widened[:1]:
         subject = f"{list(draft.variables)[index]!r} is binary, so its wider bounds are cut to 0 and 1"
         draft.doubt(subject, "list it under `Generals` to keep them", draft.variable_places[index])
+
+
+def _check_divisions(draft: Draft) -> None:
+    """The format allows a slash in a name, so `x/2` is not half of x."""
+    for name in [name for name in draft.variables if "/" in name]:
+        if division := _DIVISION.fullmatch(name):
+            place, remedy = draft.variable_places[draft.variables[name]], "write a coefficient, as in `0.5 x`"
+            if division[1] in draft.variables:
+                raise draft.source.error(f"an LP file cannot divide, as in {name!r}; {remedy}", place)
+            draft.doubt(f"{name!r} is read as the name of a variable", f"to divide, {remedy}", place)
 
 
 def _name_rows(draft: Draft) -> None:

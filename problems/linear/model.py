@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from eojax.details import Details
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
-from eojax.errors import InputError
 from eojax.problem import Labels, Problem, Work, checked_values
 
 from .account import model_details
@@ -22,7 +21,7 @@ from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
-from .search.bound import proven_bound
+from .search.bound import proven_bound, within_plain_limits
 from .search.guide import ModelGuide
 from .search.prices import Prices, blank_prices, find_prices
 from .search.reduction import reduced
@@ -95,7 +94,8 @@ class Linear(Problem):
         self._reduced = reduced(self.counted)
         self.tables = tables_of(self._reduced, self.counted.real)
         low, high = self.device_model.low, self.device_model.high
-        self.encoding = Binary(len(low)) if low.min() >= 0 and high.max() <= 1 else Integer(low, high)
+        binary = low.min() >= 0 and high.max() <= 1 and self._valuation.settled[low == high].all()
+        self.encoding = Binary(len(low)) if binary else Integer(low, high)
 
     def __repr__(self) -> str:
         sizes = {"variable": self.encoding.size, "row": len(self.statement.rows), "objective": len(self.objectives)}
@@ -145,7 +145,8 @@ class Linear(Problem):
         return ModelGuide(self.tables, prices, self.values)
 
     def bound(self, guide: Prices) -> np.ndarray:
-        return self.objectives_of(proven_bound(self._reduced, jax.device_get(guide)) - self.score_slack)
+        points = self.objectives_of(proven_bound(self._reduced, jax.device_get(guide)) - self.score_slack)
+        return within_plain_limits(self.statement, points)
 
     def objectives_of(self, scores: ArrayLike) -> np.ndarray:
         """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""
@@ -161,21 +162,17 @@ class Linear(Problem):
         return self._valuation.broken_rows(np.asarray(solution))
 
     def checked(self, solution: ArrayLike) -> np.ndarray:
-        """The whole variables' values, and 0 for each real one, since they fix it."""
-        stated, counted = self.statement, self.counted
+        """A start, with 0 for each real variable. Within the derived bounds, a feasible one is at least as good."""
+        low, high = self.device_model.low, self.device_model.high
+        return np.clip(self._within_stated_bounds(solution), low, high).astype(np.int64)
+
+    def _within_stated_bounds(self, solution: ArrayLike) -> np.ndarray:
+        stated = self.statement
         low, high = np.where(stated.whole, whole_bounds(stated.low, stated.high), [[-np.inf], [np.inf]])
-        values = checked_values(solution, (low, high, stated.whole), self.labels)
-        matters = counted.costs.any(axis=0) | np.isin(np.arange(len(values)), counted.matrix.indices)
-        values = np.where(
-            stated.whole & matters, values, np.clip(values, self.device_model.low, self.device_model.high)
-        )
-        for at in np.flatnonzero(stated.whole & ((values < counted.low) | (values > counted.high)))[:1]:
-            cause = f"only values from {counted.low[at]} to {counted.high[at]} can be both feasible and of use"
-            raise InputError(f"the value of {stated.variables[at]} is {values[at]:.15g}, but {cause}")
-        return values.astype(np.int64)
+        return checked_values(solution, (low, high, stated.whole), self.labels)
 
     def explain(self, solution: ArrayLike) -> str:
-        chosen = self.completed(self.checked(solution)[None])
+        chosen = self.completed(self._within_stated_bounds(solution)[None])
         totals = zip(self.objectives, self.measure(chosen)[0][0], strict=True)
         lines = [f"  {self.statement.variables[at]}: {chosen[0, at]:.15g}" for at in np.flatnonzero(chosen)]
         lines += ["  every other variable: 0" if lines else "  every variable: 0"] * (not chosen.all())

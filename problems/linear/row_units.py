@@ -12,6 +12,7 @@ from .reals import Holds
 _MOST_COUNTS = 2.0**61 * (1 - 1e-9)  # in any sum, less the error of the float sum that tests it
 _MOST_LOSS = 1e-6  # relative: the most that fitting into 64 bits may change a sum; other solvers' usual tolerance
 _MOST_TOLERANCE = 1e-2  # of a typical coefficient: with more, a rounded row could not tell whole steps apart
+_MOST_BLUR = 1e-4  # of a row's least coefficient, unless float64 itself is no surer
 _LEAST_LIMIT_ERROR = 1e-15  # relative: a few roundings of a float64
 _FLOAT_ERROR = 1e-13  # relative: of an objective that is summed in floats
 
@@ -44,7 +45,10 @@ def row_units(expressions: Expressions, holds: Holds, reals: RealUnits, whole: n
     unit = quotients(above, below * scaled.divisor)
     counts, misses = _rounded(scaled, above, below, fitted)
     error = each(np.add, misses * reach) * unit
-    blur = error + TOLERANCE * each(np.add, terms * scaled.rounded)
+    # A rounded big-M is trusted further, or its tolerance would let whole units of the other terms through.
+    sizes, doubtful = np.abs(expressions.coefficients()), each(np.add, terms * scaled.rounded)
+    least, float_error = each(np.minimum, sizes, np.inf), _LEAST_LIMIT_ERROR * doubtful
+    blur = error + np.clip(_MOST_BLUR * least, float_error, TOLERANCE * doubtful)
     limits = _limits(
         scaled, above, below, (blur + _limit_blur(expressions)) / unit, _give(holds, reals, counts, scaled)
     )
@@ -53,6 +57,8 @@ def row_units(expressions: Expressions, holds: Holds, reals: RealUnits, whole: n
     # Whole variables with exact coefficients are summed exactly or not at all.
     unfit = fitted & ~each(np.logical_or, rounded | ~whole[columns], False)
     unfit |= scaled.limited.any(axis=0) & (blur > _MOST_TOLERANCE * typical)
+    least_step = each(np.minimum, np.where(rounded | ~whole[columns], np.inf, sizes), np.inf)
+    unfit |= scaled.limited.any(axis=0) & (2 * float_error > least_step)
     unfit[scaled.owners[pivots[counts[pivots] == 0]]] = True
     loss = _relative(error, scaled, terms, rounded)
     exact = ~fitted & ~each(np.logical_or, rounded, False) & (scaled.doubt == 0)

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from eojax.errors import InputError
 from eojax.problem import signs
 
+from .checks import whole_bounds
 from .counting import Counting, resting_values
 from .decimals import by_group, group_starts, quotients
 from .statement import Statement
@@ -27,6 +28,12 @@ class Valuation:
         self._constants = quotients(expressions.constant, expressions.divisor)[:height]
         self._limits = quotients(expressions.limits, expressions.divisor)[:, :height]
         self._unit = [part.astype(float) for part in (counting.reals.above, counting.reals.below)]
+        felt = expressions.limited.any(axis=0)[expressions.owners] | (expressions.owners >= height)
+        idle = np.bincount(expressions.columns[felt], minlength=shape[1]) == 0
+        fixed = np.equal(*whole_bounds(statement.low, statement.high)) | (
+            idle & (self.counted.low == self.counted.high)
+        )
+        self.settled = self.counted.real | fixed  # the variables whose entries in a solution are ignored
         # For each level: its variables, and the sides that hold them, in the same order.
         order = np.argsort(holds.columns, kind="stable")
         self._levels = [
@@ -90,11 +97,15 @@ class Valuation:
     def _whole_values(self, solutions: np.ndarray) -> np.ndarray:
         """(P, n) int64, with 0 for each real variable. A fixed one has its value, whatever the search put there."""
         counted = self.counted
-        values = np.where(counted.real, 0, np.where(counted.low == counted.high, counted.low, solutions))
+        values = np.where(counted.real, 0, np.where(self.settled, counted.low, solutions))
         fits = counted.real | ((counted.low <= values) & (values <= counted.high) & (values == np.rint(values)))
         for row, at in np.argwhere(~fits)[:1]:
             allowed = f"a whole number from {counted.low[at]} to {counted.high[at]}"
-            raise InputError(f"the value of {self.statement.variables[at]} must be {allowed}, not {values[row, at]}")
+            if self.statement.low[at] <= values[row, at] <= self.statement.high[at] and values[row, at] % 1 == 0:
+                allowed += " to be both feasible and of use"
+            raise InputError(
+                f"the value of {self.statement.variables[at]} must be {allowed}, not {values[row, at]:.15g}"
+            )
         return values.astype(np.int64)
 
     def _excess(self, values: np.ndarray) -> np.ndarray:

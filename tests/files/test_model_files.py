@@ -164,3 +164,10 @@ def test_the_demo_is_a_generated_roster_whose_objectives_conflict():
     cheapest, kindest = best(statement, np.array([1, 0])), best(statement, np.array([0, 1]))
     assert "work_nurse3_mon_night" in plain(statement)["variables"]
     assert kindest[0] > 1.02 * cheapest[0] and cheapest[1] > 1.3 * kindest[1]
+
+
+def test_a_division_in_an_lp_file_is_never_a_name_in_silence(load):
+    with pytest.raises(InputError, match=r"line 4.*cannot divide, as in 'x/2'"):
+        load(LP.replace("2 x", "x/2"))
+    with pytest.warns(ReadingWarning, match="'y/2.5' is read as the name"):
+        load(LP.replace("2 x", "2 x + y/2.5"))

@@ -190,9 +190,9 @@ def test_a_solution_is_checked_and_explained_in_the_users_names():
         *("cost 3", "  a: 1", "  b: 1", "  every other variable: 0"),
         *("one is 2, but must be 1", "fleet is 16, over its upper limit of 0"),
     ]
-    for solution, message in (([1, 0, 50, 0], "trucks is 50, but only values from 0 to 4"), ([0.5, 0, 0, 0], "of a")):
+    for solution, message in (([1, 0, 50, 0], "of trucks must be .* from 0 to 4"), ([0.5, 0, 0, 0], "of a")):
         with pytest.raises(eojax.InputError, match=message):
-            problem.checked(solution)
+            problem.explain(solution)
         with pytest.raises(eojax.InputError, match="must be a whole number"):
             problem.measure(np.array([solution]))
 
@@ -212,3 +212,42 @@ def test_an_algorithm_that_cannot_run_says_why():
 def test_an_algorithm_starts_under_the_users_own_jit():
     with jax.enable_x64(True):
         jax.eval_shape(eojax.PAES(population=2).init, TINY["linear"](), jax.random.key(0))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        ([0.1 + 0.2 - 0.3, 1], None, 1),
+        ([0.3 - 0.1 - 0.2, 2.5], 2.5, 2.5),
+        (np.float32([0.1, 0.2]), 0.3, 0.3),
+        (csr_array(np.float32([[0.1, 0.2]])), np.float32(0.3), np.float32(0.3)),
+    ],
+)
+def test_the_noise_of_floats_does_not_break_a_row(row):
+    assert Linear({"a": ([1, 1], "max")}, row, (0, 1)).measure(np.array([[1, 1]]))[1] == 0
+
+
+@pytest.mark.parametrize("small", [0.001, 0.01, 1, 1 / 3])
+@pytest.mark.parametrize("big", [1e6 / 3, 1e9 / 3, 1234567890.1234, 1e11 / 3, 1e13 / 3])
+def test_a_rounded_big_m_lets_nothing_through_or_is_refused(small, big):
+    try:
+        problem = Linear({"a": ([1, -1], "max")}, ([small, -big], None, 0), (0, [100, 1]))
+    except BadValue:
+        assert big / small > 1e14
+    else:
+        assert (problem.measure(np.array([[1, 0], [0, 0], [100, 1]]))[1] > 0).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize("bounds", [[(0, 1), (0, 1)], ((0, None), (0, 5)), [[0, 2], [1, 3]]])
+def test_bounds_that_could_be_read_two_ways_are_refused(bounds):
+    with pytest.raises(eojax.InputError, match="a pair for each variable, or the lows"):
+        Linear({"a": ([1, 1], "max")}, bounds=bounds)
+
+
+@pytest.mark.parametrize(("rows", "clipped"), [((), 0), (([-10, 1], None, 0), 3)])
+def test_a_value_past_a_derived_bound_is_a_start_but_never_measured_as_another(rows, clipped):
+    problem = Linear({"cost": ([5, 0], "min"), "value": ([0, 1], "max")}, rows, (0, [INF, 25]))
+    assert problem.checked([4, 25]).tolist() == [clipped, 25]
+    for method in (problem.explain, lambda solution: problem.measure(np.array([solution]))):
+        with pytest.raises(eojax.InputError, match="to be both feasible and of use, not 4"):
+            method([4, 25])

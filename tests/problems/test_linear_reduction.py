@@ -112,3 +112,8 @@ def test_the_two_forms_of_the_sparse_product_agree(monkeypatch):
 def test_an_empty_bound_proves_that_nothing_is_feasible(rows):
     problem = Linear({"a": ([1, 2, 3], "min"), "b": ([1, 1, 1], "max")}, rows, (0, 9))
     assert plain_front(enumerated_front(problem)) == [] and problem.bound(problem.prices()).shape == (0, 2)
+
+
+def test_rounding_does_not_take_a_bound_below_an_objective_of_zero():
+    problem = Linear({"short": ([0, 1 / 3], "min")}, ([1 / 7, 1], 0.5, None), (0, [9, np.inf]), [1, 0])
+    assert problem.bound(problem.prices()).tolist() == [[0]]

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from eojax.problem import signs
 from eojax.proof.half_spaces import bounding_points
 
+from ..statement import Statement
 from .prices import Prices
 from .reduction import Reduced
 from .relaxation import least_sums
@@ -27,3 +29,11 @@ def proven_bound(model: Reduced, prices: Prices) -> np.ndarray:
         return np.zeros((0, objectives))
     relaxed = (prices.starts[:, :-1] + model.low) @ model.costs.T + model.offsets
     return 0.0 - bounding_points(weights, -floors, -most, -relaxed.max(axis=0), -least)
+
+
+def within_plain_limits(statement: Statement, points: np.ndarray) -> np.ndarray:
+    """(points, k) objectives. One whose terms can only worsen it gets no better than its constant, rounded or not."""
+    factors = signs(statement.objectives)
+    costs = statement.costs * factors[:, None]
+    one_way = (((costs <= 0) | (statement.low >= 0)) & ((costs >= 0) | (statement.high <= 0))).all(axis=1)
+    return np.maximum(points * factors, np.where(one_way, statement.constants * factors, -np.inf)) * factors + 0.0
