@@ -65,7 +65,7 @@ def step_against_numba(_, arguments: argparse.Namespace) -> None:
 
 def price_sources(_, arguments: argparse.Namespace) -> None:
     """Each model with the prices of each source. Scores are against the best points of the two runs."""
-    print("| model | prices | seconds to find | score | proven within |\n" + "|---" * 5 + "|")
+    print("| model | prices | seconds before the first step | score | proven within |\n" + "|---" * 5 + "|")
     for kind in arguments.models or KINDS:
         problem, runs = eojax.generate("linear", kind=kind) if kind in KINDS else eojax.load(kind), {}
         for source, most in {"HiGHS": np.inf, "device": 0}.items():
