@@ -28,7 +28,7 @@ class Valuation:
         self._constants = quotients(expressions.constant, expressions.divisor)[:height]
         self._limits = quotients(expressions.limits, expressions.divisor)[:, :height]
         self._unit = [part.astype(float) for part in (counting.reals.above, counting.reals.below)]
-        felt = expressions.limited.any(axis=0)[expressions.owners] | (expressions.owners >= height)
+        felt = expressions.limited[:, expressions.owners].any(axis=0) | (expressions.owners >= height)
         idle = np.bincount(expressions.columns[felt], minlength=shape[1]) == 0
         fixed = np.equal(*whole_bounds(statement.low, statement.high)) | (
             idle & (self.counted.low == self.counted.high)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import jax
 import numpy as np
@@ -79,6 +80,22 @@ def test_settings_change_the_search_and_a_seed_repeats_it(tmp_path):
     changes = {"tau": 5, "temperature": 300, "cooling": 0.001, "episode": 99, "penalty_rise": 0.2, "penalty_fall": 0.9}
     usual = walks("usual")
     assert usual == walks("again") and all(walks(name, **{name: value}) != usual for name, value in changes.items())
+
+
+@pytest.mark.slow
+def test_checkpoints_devices_starts_and_studies_give_the_same_search(tmp_path):
+    problem = eojax.load("roster-demo")
+    whole = eojax.solve(problem, iterations=5000)
+    eojax.solve(problem, iterations=1500, checkpoint=tmp_path / "run")
+    resumed = eojax.solve(problem, iterations=5000, checkpoint=tmp_path / "run")
+    alone = eojax.solve(problem, eojax.GuidedEO(population=whole.settings["population"]), iterations=5000, devices=1)
+    for other in (resumed, alone):
+        assert np.array_equal(other.solutions, whole.solutions) and np.array_equal(other.bound, whole.bound)
+    started = eojax.solve(problem, iterations=0, start=whole, seed=1)
+    assert all((started.objectives <= point).all(axis=1).any() for point in whole.objectives)
+    with ThreadPoolExecutor(1) as executor:
+        study = eojax.Study({"roster": problem}, {"guided-eo": {}}, seeds=1, iterations=5000)
+        assert study.run(tmp_path / "study", executor=executor).runs[0]["points"] > 10
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
