@@ -1,8 +1,7 @@
 """Loops over ranges that depend on the data, in two forms, so that one member's step is written once.
 
-`NATIVE` suits a CPU. Its loops go one entry at a time, `each` runs member after member, and `whole`
-makes one native function of them.
-`LOCKSTEP` suits an accelerator. Its loops work on masked blocks of entries, and `each` is `vmap`.
+`NATIVE` suits a CPU. Its loops go one entry at a time, `each` runs member after member, and `whole` makes one
+native function of them. `LOCKSTEP` suits an accelerator. Its loops work on masked blocks, and `each` is `vmap`.
 
 A function given to a loop takes an int32 position. In lockstep it is also called past the end of the range, where
 its result is ignored; `get` and `put` stay within their arrays.

@@ -87,11 +87,11 @@ def best_anywhere(scope: Scope, walk: Walk, width: Array, bits: Array) -> Change
         column, word = drawn(at)
         own, value = scope.columns.read(column), get(values, column)
         extent = own.high.astype(np.int64) - own.low
+        # The word's low bits decide: half go one stride, a quarter to a bound, and a quarter part of the way.
         halvings = draws.within(word << 16, 64 - lax.clz(extent)) * ((word & 6) == 0)
         size = jnp.maximum((extent >> halvings) * ((word & 4) == 0), get(tables.stride, column))
-        return search.best_at(
-            column, (value == own.high) | ((value > own.low) & ((word & 1) == 0)), size, ejecting=False
-        )
+        down = (value == own.high) | ((value > own.low) & ((word & 1) == 0))
+        return search.best_at(column, down, size, ejecting=False)
 
     return search.best(jnp.minimum(count, width), movable, change)
 
