@@ -69,12 +69,15 @@ def _walk(tables, episode, walk, front, widths, seed, iteration, steps):
     blank, blank_row, blank_choice, size = len(low) - 1, len(sums) - 1, len(held) - 1, len(front)
     words, blocks = min(len(broken), 32), max(len(broken) // 32, 1)
 
-    def alone(column, amount, ease):
+    def loss_of(column, amount, left, ease):
         loss = costs[at(column)] * amount
         for entry in range(column_starts[at(column)], column_starts[at(column + 1)]):
             row = column_rows[entry]
-            penalty, added = penalties[row] + ease * growth[row], amount * column_amounts[entry]
-            loss += row_loss(sums[row], added, row_low[row], row_high[row], penalty, prices[row])
+            total, penalty = sums[row], penalties[row] + ease * growth[row]
+            if entry < shared_stops[at(column)]:
+                for other in range(column_starts[at(left)], shared_stops[at(left)]):
+                    total -= (column_rows[other] == row) * column_amounts[other]
+            loss += row_loss(total, amount * column_amounts[entry], row_low[row], row_high[row], penalty, prices[row])
         return loss
 
     for turn in range(steps):
@@ -154,19 +157,12 @@ def _walk(tables, episode, walk, front, widths, seed, iteration, steps):
                 continue
             if tried == left:
                 wanted, options = 1, (before[at(choice_starts[choice])], before[at(choice_starts[choice + 1])])
-            giving_up = alone(left, -1, ease)
+            giving_up = loss_of(left, -1, blank, ease)
             for option in range(options[0], options[1]):
                 taken = core[at(option)]
                 if taken == left or barred[at(taken)] >= age:
                     continue
-                loss = giving_up + alone(taken, wanted, ease)
-                for own in range(column_starts[at(taken)], shared_stops[at(taken)]):
-                    shared, freed = column_rows[own], 0
-                    for other in range(column_starts[at(left)], shared_stops[at(left)]):
-                        freed += (column_rows[other] == shared) * column_amounts[other]
-                    terms = row_low[shared], row_high[shared], penalties[shared] + ease * growth[shared], prices[shared]
-                    loss += row_loss(sums[shared] - freed, column_amounts[own], *terms)
-                    loss -= row_loss(sums[shared], column_amounts[own], *terms)
+                loss = giving_up + loss_of(taken, wanted, left, ease)
                 loss += noise * uniform(mix(picks + taken))
                 if loss < best:
                     best, column, amount = loss, taken, wanted

@@ -5,7 +5,7 @@ penalty and its price for every count.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -119,13 +119,13 @@ class _Search:
         def taking(taken: Array, leaving: Array | float) -> Change:
             allowed, now = (taken != left) & free(taken), self.scalars.read()
             taken = lax.select(allowed, taken, blank)  # which has no entries to visit
-            loss = self._with_shared_rows(taken, left, leaving + self._alone(taken, amount))
+            loss = leaving + self._loss(taken, amount, left)
             loss += now.noise * draws.uniform(draws.mix(now.bits + taken.astype(np.uint32)))
             return Change(lax.select(allowed, loss, np.float64(np.inf)), taken, amount, left)
 
         if not self.tables.blank_choice:
             return taking(column, 0.0)
-        leaving, may_leave = self._alone(left, np.int64(-1)), (left == blank) | free(left)
+        leaving, may_leave = self._loss(left, np.int64(-1)), (left == blank) | free(left)
         if not ejecting:
             return taking(lax.select(may_leave, column, left), leaving)
 
@@ -143,29 +143,25 @@ class _Search:
         penalty = own.penalty + self.scalars.read().ease * get(self.walk.growth, row)
         return penalty * (over + under) + own.price * (over - under)
 
-    def _alone(self, column: Array, amount: Array | np.int64) -> Array:
-        """The loss if nothing else changed."""
+    def _loss(self, column: Array, amount: Array | np.int64, left: Array | None = None) -> Array:
+        """Of changing the column alone; or once its choice has given up the option `left`."""
+        tables, own = self.tables, self.scope.columns.read(column)
 
-        def term(at: Array) -> Array:
-            row, each = get(self.tables.column_entries, at)
-            return self._row_loss(row, get(self.walk.position.sums, row), amount * each)
+        def freed(row: Array) -> Array:
+            def part(at: Array) -> Array:
+                its, each = get(tables.column_entries, at)
+                return (its == row) * each
 
-        own = self.scope.columns.read(column)
-        return self.loops.total(own.start, own.stop, term, own.cost * amount)
+            start, stop = self.scope.columns.read(left).start, get(tables.shared_stops, left)
+            return self.loops.total(start, stop, part, np.int64(0))
 
-    def _with_shared_rows(self, taken: Array, left: Array, loss: Array) -> Array:
-        """`loss`, the sum of two options' losses alone, mended for the rows that both are in."""
-        tables = self.tables
+        def term(at: Array, shared: bool = False) -> Array:
+            row, each = get(tables.column_entries, at)
+            before = get(self.walk.position.sums, row)
+            return self._row_loss(row, before - freed(row) if shared else before, amount * each)
 
-        def over_shared(column: Array, term: Callable[[Array, Array], Array], initial: Any) -> Array:
-            start, stop = self.scope.columns.read(column).start, get(tables.shared_stops, column)
-            return self.loops.total(start, stop, lambda at: term(*get(tables.column_entries, at)), initial)
-
-        def mending(row: Array, added: Array) -> Array:
-            freed, before = (
-                over_shared(left, lambda its, each: (its == row) * each, np.int64(0)),
-                get(self.walk.position.sums, row),
-            )
-            return self._row_loss(row, before - freed, added) - self._row_loss(row, before, added)
-
-        return loss if tables.shared_stops is None else over_shared(taken, mending, loss)
+        if left is None or tables.shared_stops is None:
+            return self.loops.total(own.start, own.stop, term, own.cost * amount)
+        middle = get(tables.shared_stops, column)
+        loss = self.loops.total(own.start, middle, lambda at: term(at, shared=True), own.cost * amount)
+        return self.loops.total(middle, own.stop, term, loss)
