@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from eojax.errors import InputError
-from eojax.files.numbers import Numbers, plain_text
+from eojax.files.numbers import Numbers, blanked, plain_text
 from eojax.files.text import Source
 from eojax.validation import MAX_OBJECTIVES, BadValue
 
@@ -18,17 +18,25 @@ _GAP = r"(?:\s|#[^\n]*+)*+"
 _THREE_COUNTS = re.compile(rf"(?:{_GAP}\S+[^\S\n]*(?:#[^\n]*+)?\n){{3}}")
 _HEADER = re.compile(rf"{_GAP}\+?(\d{{1,9}})\s{_GAP}\+?(\d{{1,9}})\s{_GAP}\+?(\d{{1,9}})\s")
 _TITLE = re.compile(r"\s*(?:#[^\n]*\s*)*?#(?:[^\n]*(?:\dKP|\bknapsack\b)|[^\S\n]*N\s*\n)", re.IGNORECASE)
+# vOptLib has files whose count of items ran into its label, as in `# N100`.
+_LABELLED_COUNT = re.compile(r"(?:\s|#[^\n]*+)*?(#[^\S\n]*N)\d{1,9}\s*#[^\S\n]*P\s*\n")
+
+
+def _text(source: Source) -> str:
+    found = _LABELLED_COUNT.match(source.text[:2000])
+    return source.text[: found.start(1)] + blanked(found[1]) + source.text[found.end(1) :] if found else source.text
 
 
 def recognises(source: Source) -> bool:
     """An assignment file is bare numbers too, so go by which header accounts for them, and then by the comments."""
-    titled, header = _TITLE.match(source.text[:2000]) is not None, _HEADER.match(source.text)
+    text = _text(source)
+    titled, header = _TITLE.match(text[:2000]) is not None, _HEADER.match(text)
     if header is None:
         return titled
     size, objectives, constraints = map(int, header.groups())
-    held = len(plain_text(source.text).split())
+    held = len(plain_text(text).split())
     adds_up = held == 3 + size * (objectives + constraints) + constraints
-    apart = _THREE_COUNTS.match(source.text) is not None
+    apart = _THREE_COUNTS.match(text) is not None
     # As an assignment file's, the counts would be agents and jobs; or instances, agents and jobs.
     if held in (2 + size * (2 * objectives + 1), 1 + size * (2 + objectives * (2 * constraints + 1))):
         return apart and (adds_up or titled)
@@ -36,7 +44,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Knapsack:
-    numbers = Numbers(source)
+    numbers = Numbers(source, _text(source))
     kinds = ("items", "objectives", "constraints")
     size, objectives, constraints = (numbers.count(at, f"number of {kind}") for at, kind in enumerate(kinds))
     try:

@@ -39,6 +39,7 @@ LAYOUT = MQAP([[0, 1], [2, 3]], np.arange(4, 12).reshape(2, 2, 2))
 FILES = {
     "zitzler": (ZITZLER, KNAPSACK),
     "voptlib": (VOPTLIB, KNAPSACK),
+    "count in its label": (VOPTLIB.replace("N\n2", "N2"), KNAPSACK),
     "interleaved": (INTERLEAVED, KNAPSACK),
     "knowles": (KNOWLES, LAYOUT),
     "knowles with colons": (KNOWLES.replace(" =", ":"), LAYOUT),

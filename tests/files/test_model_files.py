@@ -113,6 +113,8 @@ def test_no_public_sample_is_read_as_another_problem(public_data):
     for path in (public_data / "formats").iterdir():
         if path.suffix in (".mps", ".mop", ".lp"):
             assert read_statement(read_source(path)).statement.variables
+        elif path.name == "2KP100-1B.dat":
+            assert eojax.load(path).encoding.size == 100
         else:
             with pytest.raises(InputError, match=re.escape(path.name)):
                 eojax.load(path)
