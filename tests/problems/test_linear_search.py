@@ -3,8 +3,10 @@
 import dataclasses
 import re
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from linear_models import PATTERNS, enumerated_front, model_with_reals, model_with_structure, random_model
@@ -14,9 +16,10 @@ import eojax
 from eojax.algorithms.base import State
 from eojax.algorithms.guided.loop_eo import LoopEO
 from eojax.compilation import jitted
-from eojax.kernels.loops import LOCKSTEP
+from eojax.kernels.loops import LOCKSTEP, NATIVE
 from eojax.problem import Front
 from eojax.problems import Linear
+from eojax.problems.linear.search import choosing
 from eojax.runtime.engines import programs
 
 ITERATIONS = 8192
@@ -126,14 +129,23 @@ def assert_same(one, other):
             assert np.array_equal(first, second), path
 
 
+def partitioning(elements):
+    """Sets of about three elements, so that with many elements they are too sparse for a grid."""
+    random = np.random.default_rng(0)
+    sets = np.hstack([np.eye(elements), random.random((elements, 12 * elements)) < 3 / elements])
+    return Linear({name: (random.integers(1, 99, 13 * elements), "min") for name in "ab"}, (sets, 1, 1), (0, 1))
+
+
 STEPPED = {
+    "a grid": lambda: partitioning(12),
+    "shared rows": lambda: partitioning(80),
     "choices": lambda: eojax.generate("linear", kind="roster", size=120),
     "flows": lambda: eojax.generate("linear", kind="transport", size=60),
     "many rows": lambda: eojax.generate("linear", kind="roster", size=3000),
 }
 
 
-@pytest.mark.parametrize("name", tiers(STEPPED, slow=["choices", "many rows"]))
+@pytest.mark.parametrize("name", tiers(STEPPED, slow=set(STEPPED) - {"flows"}))
 def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     model_step, problem, steps = pytest.importorskip("model_step"), STEPPED[name](), np.int32(300)
     with jax.enable_x64(True):
@@ -147,6 +159,7 @@ def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     assert_same(walks, lockstep.guided.walk)
     assert_same(walks, jax.tree.map(lambda *parts: np.stack(parts), *plain))
     assert np.isfinite(walks.anchor).any() or name == "many rows"
+    assert (problem.tables.grid is not None) == (name == "a grid")
 
     model, values = problem._reduced, walks.position.values[:, :-1].astype(np.int64)
     sums = values @ model.matrix.T
@@ -155,6 +168,38 @@ def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     marks = np.unpackbits(walks.position.broken.view(np.uint8), axis=1, bitorder="little")
     assert (marks[:, : sums.shape[1]] == ((sums < model.row_low) | (sums > model.row_high))).all()
     assert_native_without_copies(native.as_text(), min(len(model.low), len(model.row_low)))
+
+
+@pytest.mark.parametrize("name", ["a grid", "shared rows"])
+def test_the_loss_of_another_option_is_the_change_in_a_full_evaluation(name):
+    problem, random = STEPPED[name](), np.random.default_rng(1)
+    model, tables = problem._reduced, problem.tables
+    prices, penalties, growth = random.random((3, len(tables.row_low)))
+    costs, held = random.random(len(tables.low)), random.integers(model.choice_starts[:-1], model.choice_starts[1:])
+    values = np.isin(np.arange(len(model.low)), held).astype(int)
+    taken = np.setdiff1d(np.arange(model.options), held)
+    left = held[tables.choice[taken]]
+
+    def full(values):
+        sums = model.matrix @ values
+        over, under = np.maximum(sums - model.row_high, 0), np.maximum(model.row_low - sums, 0)
+        return costs[:-1] @ values + (penalties + growth)[:-1] @ (over + under) + prices[:-1] @ (over - under)
+
+    @jax.jit
+    def losses(tables):
+        before = jnp.arange(len(costs) + 1, dtype=np.int32)
+        episode = SimpleNamespace(costs=costs, prices=prices, penalties=penalties, core_before=before)
+        episode.temperament = SimpleNamespace(noise=jnp.float64(0))
+        position = SimpleNamespace(sums=np.append(model.matrix @ values, 0))
+        walk = SimpleNamespace(position=position, growth=growth, ease=jnp.float64(1), age=jnp.int32(0))
+        loss = choosing._Search(choosing.scope_of(NATIVE, tables, episode), walk, jnp.uint32(0))._loss
+        return jax.vmap(lambda new, old: loss(old, np.int64(-1)) + loss(new, np.int64(1), old))(taken, left)
+
+    with jax.enable_x64(True):
+        found = np.asarray(losses(tables))
+    unit = np.eye(len(values), dtype=int)
+    assert tables.shared_stops is not None
+    assert np.allclose(found, [full(values + step) - full(values) for step in unit[taken] - unit[left]])
 
 
 def assert_native_without_copies(text, size):

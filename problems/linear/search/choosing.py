@@ -147,21 +147,30 @@ class _Search:
         """Of changing the column alone; or once its choice has given up the option `left`."""
         tables, own = self.tables, self.scope.columns.read(column)
 
-        def freed(row: Array) -> Array:
-            def part(at: Array) -> Array:
-                its, each = get(tables.column_entries, at)
-                return (its == row) * each
+        def over(start: Array, stop: Array, left: Array | None, loss: Array) -> Array:
+            def term(at: Array) -> Array:
+                row, each = get(tables.column_entries, at)
+                freed = 0 if left is None else self._shared_amount(left, row)
+                return self._row_loss(row, get(self.walk.position.sums, row) - freed, amount * each)
 
-            start, stop = self.scope.columns.read(left).start, get(tables.shared_stops, left)
-            return self.loops.total(start, stop, part, np.int64(0))
-
-        def term(at: Array, shared: bool = False) -> Array:
-            row, each = get(tables.column_entries, at)
-            before = get(self.walk.position.sums, row)
-            return self._row_loss(row, before - freed(row) if shared else before, amount * each)
+            return self.loops.total(start, stop, term, loss)
 
         if left is None or tables.shared_stops is None:
-            return self.loops.total(own.start, own.stop, term, own.cost * amount)
+            return over(own.start, own.stop, None, own.cost * amount)
+        if tables.grid is not None:
+            return over(own.start, own.stop, left, own.cost * amount)
         middle = get(tables.shared_stops, column)
-        loss = self.loops.total(own.start, middle, lambda at: term(at, shared=True), own.cost * amount)
-        return self.loops.total(middle, own.stop, term, loss)
+        return over(middle, own.stop, None, over(own.start, middle, left, own.cost * amount))
+
+    def _shared_amount(self, option: Array, row: Array) -> Array:
+        """The option's amount in a row that another option of its choice is in."""
+        tables = self.tables
+        if tables.grid is not None:
+            return get(get(tables.grid, option), row)
+
+        def part(at: Array) -> Array:
+            its, each = get(tables.column_entries, at)
+            return (its == row) * each
+
+        start, stop = self.scope.columns.read(option).start, get(tables.shared_stops, option)
+        return self.loops.total(start, stop, part, jnp.int64(0))

@@ -21,8 +21,8 @@ from .member import LONGEST_LEASH, WIDEST, Episode, Member, Position, Temperamen
 from .prices import NEIGHBOURS, Prices
 from .tables import Tables
 
-# Each episode draws from these ranges, with every ratio as likely as the next. They are wide because models differ, and
-# a wider or narrower one did no better over models of twelve kinds. The first three multiply guided-eo's settings.
+# Each episode draws from these ranges, with every ratio as likely as the next. They are wide because no one value
+# suits every model. The first three multiply guided-eo's settings.
 _RANGES = {
     "temperature": (0.003, 0.1),  # in the episode's unit of energy
     "rise": (4, 100),
