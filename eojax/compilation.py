@@ -1,7 +1,9 @@
 """The options that eojax gives XLA, and evaluating solutions outside a run."""
 
+import gc
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jax
@@ -16,6 +18,7 @@ _SAFE_OPTIONS = {"xla_cpu_experimental_ynn_fusion_type": ""}
 _SEARCH_OPTIONS = {"xla_disable_hlo_passes": "tree_reduction_rewriter,cpu-parallel-task-assigner"}
 _NEWEST_TESTED_JAX = (0, 12, 1)  # up to here the options are known to exist, which spares a trial compilation
 _BLOCK = 128  # solutions evaluated in one call: enough to hide the cost of the call, and little to waste on padding
+_MOST_MAP_SHARE = 0.75  # of Linux's limit on memory maps; the rest is room for some twenty runs
 
 
 def on_cpu() -> bool:
@@ -43,6 +46,21 @@ def jit_with(function: Callable, cpu_options: dict[str, str] = _SAFE_OPTIONS) ->
     """As `jitted`, for a function that is not worth remembering."""
     options = {name: value for name, value in cpu_options.items() if on_cpu() and _is_known(name, value)}
     return jax.jit(function, compiler_options=options or None)
+
+
+def map_share() -> float:
+    """How much of Linux's limit on memory maps this process has used; 0 on other systems."""
+    try:
+        return Path("/proc/self/maps").read_bytes().count(b"\n") / int(Path("/proc/sys/vm/max_map_count").read_text())
+    except OSError:
+        return 0.0
+
+
+def make_room_for_programs(most_share: float | None = None) -> None:
+    """Have JAX forget its programs near the limit. Each holds memory maps, and XLA crashes when none are left."""
+    if map_share() > (_MOST_MAP_SHARE if most_share is None else most_share):
+        jax.clear_caches()
+        gc.collect()
 
 
 def _evaluate_block(problem: Any, solutions: Array) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from eojax.cli import compile_cache, main
+from eojax.compilation import make_room_for_programs
 
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # several processes share any GPU
 gc.set_threshold(200_000)  # tracing makes many objects and little garbage
@@ -43,6 +44,12 @@ def shared_surroundings(tmp_path_factory):
     jax.config.update("jax_compilation_cache_dir", folder)
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a run in the background inherits an ignored one
+
+
+@pytest.fixture(scope="module", autouse=True)
+def room_for_programs():
+    """Earlier than a run would, so that it seldom happens inside a test that counts compilations."""
+    make_room_for_programs(0.4)
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from linear_models import PATTERNS, enumerated_front, model_with_reals, model_wi
 from support import found_front, minimised, tiers, tiny_linear
 
 import eojax
+from eojax import compilation
 from eojax.algorithms.base import State
 from eojax.algorithms.guided.loop_eo import LoopEO
 from eojax.compilation import jitted
@@ -99,6 +100,18 @@ def test_checkpoints_devices_starts_and_studies_give_the_same_search(tmp_path):
     with ThreadPoolExecutor(1) as executor:
         study = eojax.Study({"roster": problem}, {"guided-eo": {}}, seeds=1, iterations=5000)
         assert study.run(tmp_path / "study", executor=executor).runs[0]["points"] > 10
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not compilation.map_share(), reason="only Linux counts memory maps")
+def test_a_loop_over_many_shapes_stays_under_the_limit_on_memory_maps(monkeypatch):
+    def share_after(size):
+        eojax.solve(Linear({"a": (np.arange(size), "min"), "b": (np.ones(size), "max")}, bounds=(0, 1)), iterations=9)
+        return compilation.map_share()
+
+    first, second = share_after(21), share_after(22)
+    monkeypatch.setattr(compilation, "_MOST_MAP_SHARE", first)
+    assert first < second and max(share_after(23), share_after(24)) < second + (second - first) / 2
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

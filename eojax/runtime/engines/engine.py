@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from ...algorithms.base import Algorithm, State
-from ...compilation import evaluate_on_host, jitted
+from ...compilation import evaluate_on_host, jitted, make_room_for_programs
 from ...kernels.points import empty_front
 from ...problem import Front, Points, Problem, runs_in_x64
 from ..archive import pruned
@@ -94,6 +94,7 @@ class Engine(ABC):
             return self._programs[function, self._home(tile)].result()(*self._inputs[self._home(tile)], *arguments)
 
     def compile(self) -> None:
+        make_room_for_programs()
         with jax.enable_x64(self._x64):
             shared, beginnings = self._lower(programs.prepare, 0, self._seed), self._beginnings(0, self._no_starts)
             for home, front in enumerate(self._fronts):
