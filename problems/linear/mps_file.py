@@ -6,11 +6,12 @@ import re
 from eojax.errors import InputError
 from eojax.files.text import Source
 
-from .draft import Reading, decimal_sum, turned
+from .draft import Draft, Reading, decimal_sum, turned
 from .mps_lines import REFUSED, lines
 from .mps_sections import Sections
 
 _PULP_SENSE = re.compile(r"\* ?SENSE: ?(\w+)")
+_PULP_4_NUMBER = re.compile(r" -?\d\.\d{12}e(?:\d+|-\d)\s")  # 2.5e0, where earlier versions write 2.5e+00
 _CUT_SHORT = "the file ends here with no ENDATA, so it may have been cut short"
 _MEANT_DIGITS = 12  # people state no more, and a true third is then far from its rounded form
 _WRITERS_ERROR = 1e-14  # relative: that of a subtraction, and of printing 15 digits
@@ -94,6 +95,7 @@ def _set_objectives(sections: Sections) -> None:
     draft, source = sections.draft, sections.source
     if not sections.weights:
         raise source.error("the model has no objective: ROWS needs at least one N row")
+    stated = sections.model_sense
     for comment in _PULP_SENSE.finditer(source.text, 0, draft.sum_places[0]):
         sections.offset = comment.start()
         sections.sense([comment[1]])
@@ -108,6 +110,18 @@ def _set_objectives(sections: Sections) -> None:
     for row, weight in weights.items():
         draft.senses[row] = turned(sections.model_sense or "min", weight)
         draft.constants[row] = 0.0 - sections.sides.get(row, 0.0)
+    if stated is None and sections.model_sense == "max" and _PULP_4_NUMBER.search(source.text):
+        _restore_signs(draft, sections.offset)
+
+
+def _restore_signs(draft: Draft, place: int) -> None:
+    """Under `*SENSE:Maximize`, PuLP 4 writes minus the objective, for solvers that minimise. PuLP 3 does not."""
+    for entry, row in enumerate(draft.entry_sums):
+        if row in draft.senses:
+            draft.entry_values[entry] *= -1
+    draft.constants = {row: 0.0 - constant for row, constant in draft.constants.items()}
+    cause = "this looks like a file from PuLP 4, which negates a maximised objective, so its signs are turned back"
+    draft.doubt(cause, "`writeMPS(..., with_objsense=True)` leaves no doubt", place)
 
 
 def _limits(kind: str, side: float, span: float | None) -> tuple[float, float]:

@@ -96,6 +96,23 @@ def test_senses(text, senses):
     assert read(text).costs.tolist() == [[3, 0], [0, 0.5]]
 
 
+@pytest.mark.parametrize(
+    ("head", "number", "sense", "cost"),
+    [
+        ("*SENSE:Maximize", "-2.500000000000e0", "max", 2.5),
+        ("*SENSE:Maximize", "-2.500000000000e-1", "max", 0.25),
+        ("*SENSE:Maximize", "-2.500000000000e+00", "max", -2.5),
+        ("*SENSE:Maximize", "-2.500000000000e-01", "max", -0.25),
+        ("*SENSE:Minimize", "-2.500000000000e0", "min", -2.5),
+        ("OBJSENSE\n MAX", "-2.500000000000e0", "max", -2.5),
+    ],
+)
+def test_only_pulp_4_negates_a_maximised_objective(head, number, sense, cost):
+    text = f"{head}\nROWS\n N gain\n L room\nCOLUMNS\n x room 3\n x gain {number}\nENDATA\n"
+    assert plain(read(text))["objectives"] == [(sense, {"x": cost}, 0)] and read(text).matrix[0, 0] == 3
+    assert ("PuLP 4" in doubts(text)) == (cost > 0)
+
+
 def test_an_objectives_right_hand_side_is_minus_its_constant():
     assert read(PLAN.replace("BOUNDS", " RHS risk 7\nBOUNDS")).constants.tolist() == [0, -7]
 
