@@ -1,6 +1,6 @@
 """The variables of a PuLP or Pyomo model, by name. Neither library is imported unless the model comes from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from ..errors import InputError
@@ -29,17 +29,30 @@ def objective_pairs(objectives: Any) -> dict[str, tuple[Any, Any]]:
     return dict(objectives)
 
 
+def _identity(variable: Any) -> Hashable:
+    """PuLP 4 makes a new Python object each time that it hands out a variable."""
+    core = getattr(variable, "_var", None)
+    return id(variable) if core is None else (core.model_identity(), core.id())
+
+
 def by_name(variables: Iterable[Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    for variable in {id(variable): variable for variable in variables}.values():
+    for variable in {_identity(variable): variable for variable in variables}.values():
         if found.setdefault(variable.name, variable) is not variable:
             raise InputError(f"two different variables are called {variable.name!r}: give each a name of its own")
     return found
 
 
-def pulp_rows(model: Any) -> Mapping[str, Any]:
-    # From PuLP 3.3 the public mapping warns, and the list that replaces it lacks the names of unnamed rows.
-    return model._constraints if hasattr(model, "_constraints") else model.constraints
+def pulp_rows(model: Any) -> list[tuple[str, Any]]:
+    """Each constraint with its name."""
+    # In PuLP 3.3 the public mapping warns, and the list that replaces it lacks the names of unnamed rows.
+    rows = model._constraints if hasattr(model, "_constraints") else model.constraints
+    return list(rows.items()) if isinstance(rows, Mapping) else [(row.name, row) for row in rows()]
+
+
+def pulp_listed(model: Any) -> list[Any]:
+    """The variables that the model itself lists, which may be in no sum."""
+    return model._variables if hasattr(model, "_variables") else model.variables()
 
 
 def pulp_terms(expression: Any) -> list[tuple[Any, float]]:
@@ -52,7 +65,7 @@ def pulp_terms(expression: Any) -> list[tuple[Any, float]]:
 
 
 def pulp_variables(expressions: Iterable[Any]) -> list[Any]:
-    """`model.variables()` would change the model, and miss those that are only in an objective of ours."""
+    """`model.variables()` would change a PuLP 3 model, and miss those that are only in an objective of ours."""
     return [variable for expression in expressions for variable, _ in pulp_terms(expression)]
 
 

@@ -15,9 +15,9 @@ def write_plan(plan: Mapping[str, float], model: Any, objectives: Any) -> None:
     """Set every variable of the plan, or else none."""
     extra = [] if objectives is None else [expression for expression, _ in found.objective_pairs(objectives).values()]
     if found.is_pulp(model):
-        in_rows = found.pulp_variables(found.pulp_rows(model).values())
+        in_rows = found.pulp_variables(row for _, row in found.pulp_rows(model))
         # A model also holds the variables that were only added to it by hand.
-        others = found.pulp_variables([model.objective, *extra, *getattr(model, "_variables", ())])
+        others = found.pulp_variables([model.objective, *extra, *found.pulp_listed(model)])
         variables = _matched(plan, in_rows, others)
         for name, value in plan.items():
             variable = variables[name]

@@ -34,7 +34,7 @@ def from_pulp(model: Any, objectives: Mapping[str, tuple[Any, str]] | None = Non
         >>> objectives = {"cost": (3 * vans + 7 * trucks, "min"), "load": (2 * vans + 5 * trucks, "max")}
         >>> result = eojax.solve(eojax.from_pulp(model, objectives), iterations=200)
         >>> result.pick(best="load").write_to(model)
-        >>> vans.value(), trucks.value()
+        >>> int(vans.value()), int(trucks.value())
         (3, 3)
     """
     problem = Linear.of(pulp_statement(model, objectives))
@@ -45,7 +45,7 @@ def from_pulp(model: Any, objectives: Mapping[str, tuple[Any, str]] | None = Non
 def pulp_statement(model: Any, objectives: Mapping[str, tuple[Any, str]] | None) -> Statement:
     if not is_pulp(model):
         raise InputError(f"from_pulp needs a PuLP LpProblem, not a {type(model).__name__}")
-    for name in (*model.sos1, *model.sos2):
+    for name in _ordered_sets(model):
         raise InputError(f"the special ordered set {name!r} is not supported: state it with binary variables and rows")
     if objectives is None:
         if model.objective is None:
@@ -53,30 +53,37 @@ def pulp_statement(model: Any, objectives: Mapping[str, tuple[Any, str]] | None)
         name = getattr(model.objective, "name", None) or "objective"
         objectives = {name: (model.objective, "max" if model.sense == _MAXIMISE else "min")}
     pairs, rows = objective_pairs(objectives), pulp_rows(model)
-    sums = {name: (_objective(name, expression), sense) for name, (expression, sense) in pairs.items()}
-    variables = by_name(pulp_variables([*rows.values(), *(expression for expression, _ in pairs.values())]))
+    variables = by_name(pulp_variables([*(row for _, row in rows), *(expression for expression, _ in pairs.values())]))
+    sums = {name: (_objective(name, expression, variables), sense) for name, (expression, sense) in pairs.items()}
     columns = {id(variables[name]): _variable(variables[name]) for name in sorted(variables)}
-    return statement_of(columns, [_row(str(name), row) for name, row in rows.items()], sums)
+    return statement_of(columns, [_row(str(name), row, variables) for name, row in rows], sums)
 
 
-def _sum(expression: Any, constant: float) -> Sum:
+def _ordered_sets(model: Any) -> list[Any]:
+    if hasattr(model, "has_sos"):  # PuLP 4
+        return [name for _, name, _ in model._model.sos_export()]
+    return [*model.sos1, *model.sos2]
+
+
+def _sum(expression: Any, constant: float, variables: Mapping[str, Any]) -> Sum:
     terms = pulp_terms(expression)
-    return Sum([variable for variable, _ in terms], [size for _, size in terms], constant)
+    return Sum([variables[variable.name] for variable, _ in terms], [size for _, size in terms], constant)
 
 
-def _objective(name: str, expression: Any) -> Sum:
+def _objective(name: str, expression: Any, variables: Mapping[str, Any]) -> Sum:
     if isinstance(expression, Real):
         return Sum((), (), float(expression))
-    # Before PuLP 3, a constraint was an expression too.
-    if is_a(expression, "pulp", "LpConstraint") or not is_a(expression, "pulp", "LpVariable", "LpAffineExpression"):
+    if getattr(expression, "sense", None) is not None:  # in PuLP 2 and 4, a comparison is an expression too
+        raise InputError(f"the objective {name!r} must be a PuLP expression, not a comparison")
+    if not is_a(expression, "pulp", "LpVariable", "LpAffineExpression"):
         raise InputError(f"the objective {name!r} must be a PuLP expression, not a {type(expression).__name__}")
-    return _sum(expression, getattr(expression, "constant", 0.0))
+    return _sum(expression, getattr(expression, "constant", 0.0), variables)
 
 
-def _row(name: str, row: Any) -> Row:
+def _row(name: str, row: Any, variables: Mapping[str, Any]) -> Row:
     if row.sense not in (-1, 0, 1):  # at most, equal, at least
         raise InputError(f"the constraint {name!r} has no sense: compare it with <=, == or >=")
-    return Row(name, _sum(row, row.constant), 0 if row.sense >= 0 else None, 0 if row.sense <= 0 else None)
+    return Row(name, _sum(row, row.constant, variables), 0 if row.sense >= 0 else None, 0 if row.sense <= 0 else None)
 
 
 def _variable(variable: Any) -> Variable:

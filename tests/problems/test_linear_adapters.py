@@ -16,6 +16,7 @@ import eojax
 from eojax import InputError
 
 INF = np.inf
+PULP_4 = hasattr(pulp.LpProblem, "add_sos_group")
 
 
 def described(problem):
@@ -50,9 +51,10 @@ def pulp_model():
 
 def test_a_pulp_model_is_read_whole_and_left_as_it_is():
     model, objectives = pulp_model()
-    before = pickle.dumps(model)
+    snapshot = str if PULP_4 else pickle.dumps
+    before = snapshot(model)
     problem = eojax.from_pulp(model, objectives)
-    assert pickle.dumps(model) == before and problem.name == "fleet"
+    assert snapshot(model) == before and problem.name == "fleet"
     assert described(pickle.loads(pickle.dumps(problem))) == (
         {"bonus": (0, 1, True), "peak": (0, INF, False), "x": (-2, 5, True), "y": (0, 1, True)},
         {"budget": (-INF, {"x": 0.1}, 0.2), "_C1": (0, {"peak": 1, "x": -1, "y": -1}, INF)},
@@ -77,9 +79,10 @@ def test_pulps_padding_is_not_a_variable(tmp_path):
 
 def test_what_a_pulp_model_cannot_hold_is_refused_by_name():
     model, objectives = pulp_model()
-    peak = objectives["peak"][0]
+    peak, other = objectives["peak"][0], pulp.LpProblem()
     for given, cause in [
         ({"a": (model.add_variable("x", 0, 1), "min")}, "two different variables are called 'x'"),
+        ({"a": (other.add_variable("peak"), "min")}, "two different variables are called 'peak'"),
         ({"a": (peak <= 1, "min")}, "'a' must be a PuLP expression"),
         ({"a": ("peak", "min")}, "'a' must be a PuLP expression"),
         ({"a": peak}, "an expression and a sense"),
@@ -88,7 +91,10 @@ def test_what_a_pulp_model_cannot_hold_is_refused_by_name():
     ]:
         with pytest.raises(InputError, match=cause):
             eojax.from_pulp(model, given)
-    model.sos2["curve"] = {peak: 1}
+    if PULP_4:
+        model.add_sos_group(pulp._rustcore.SosKind.Sos2, "curve", {peak: 1})
+    else:
+        model.sos2["curve"] = {peak: 1}
     for given, cause in [(model, "'curve'"), (pulp.LpProblem(), "no objective"), (pyo.ConcreteModel(), "LpProblem")]:
         with pytest.raises(InputError, match=cause):
             eojax.from_pulp(given)
@@ -97,8 +103,9 @@ def test_what_a_pulp_model_cannot_hold_is_refused_by_name():
 def test_a_saved_plan_goes_into_a_pulp_model_whole_or_not_at_all(tmp_path):
     pick = plan_of(eojax.from_pulp(*pulp_model()), [1, 3.0, 2, 1], tmp_path)
     model, objectives = pulp_model()
-    with pytest.raises(InputError, match=r"lacks the plan's variables 'bonus'.*objectives"):
-        pick.write_to(model)
+    if not PULP_4:  # whose models know all their variables
+        with pytest.raises(InputError, match=r"lacks the plan's variables 'bonus'.*objectives"):
+            pick.write_to(model)
     model.variablesDict()["y"].upBound = 0
     with pytest.raises(InputError, match="'y' at 1"):
         pick.write_to(model, objectives)
