@@ -29,7 +29,7 @@ def objective_pairs(objectives: Any) -> dict[str, tuple[Any, Any]]:
     return dict(objectives)
 
 
-def _identity(variable: Any) -> Hashable:
+def identity(variable: Any) -> Hashable:
     """PuLP 4 makes a new Python object each time that it hands out a variable."""
     core = getattr(variable, "_var", None)
     return id(variable) if core is None else (core.model_identity(), core.id())
@@ -37,7 +37,7 @@ def _identity(variable: Any) -> Hashable:
 
 def by_name(variables: Iterable[Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    for variable in {_identity(variable): variable for variable in variables}.values():
+    for variable in {identity(variable): variable for variable in variables}.values():
         if found.setdefault(variable.name, variable) is not variable:
             raise InputError(f"two different variables are called {variable.name!r}: give each a name of its own")
     return found

@@ -1,12 +1,13 @@
 """A statement, put together from the variables and the sums of a modelling library."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from eojax.custom.model_variables import identity
 from eojax.errors import InputError
 from eojax.problem import Objective
 from eojax.validation import check_objective_count, checked_sense, names
@@ -57,9 +58,9 @@ def _limit(limit: float | None, body: Sum, missing: float) -> float:
     return meant + 0.0 if abs(meant - moved) <= min(_SUM_ERROR * size, _LEAST_SHARE * least) else moved
 
 
-def _matrix(sums: Sequence[Sum], columns: Mapping[int, int]) -> csr_array:
+def _matrix(sums: Sequence[Sum], columns: Mapping[Hashable, int]) -> csr_array:
     coefficients = np.array([size for each in sums for size in each.coefficients], float)
-    indices = np.array([columns[id(variable)] for each in sums for variable in each.variables], np.int64)
+    indices = np.array([columns[identity(variable)] for each in sums for variable in each.variables], np.int64)
     starts = np.cumsum([0, *(len(each.variables) for each in sums)])
     matrix = csr_array((coefficients, indices, starts), shape=(len(sums), len(columns)))
     matrix.sum_duplicates()
@@ -68,9 +69,9 @@ def _matrix(sums: Sequence[Sum], columns: Mapping[int, int]) -> csr_array:
 
 
 def statement_of(
-    variables: Mapping[int, Variable], rows: Sequence[Row], objectives: Mapping[str, tuple[Sum, Any]]
+    variables: Mapping[Hashable, Variable], rows: Sequence[Row], objectives: Mapping[str, tuple[Sum, Any]]
 ) -> Statement:
-    """`variables` are keyed by the `id` of the library's objects, since those give `==` another meaning."""
+    """`variables` are keyed by the `identity` of the library's objects, since those give `==` another meaning."""
     check_objective_count(len(objectives))
     if not variables:
         raise InputError("the model has no variables")

@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from eojax.custom.model_variables import by_name, is_a, is_pulp, objective_pairs, pulp_rows, pulp_terms, pulp_variables
+from eojax.custom.model_variables import (
+    by_name,
+    identity,
+    is_a,
+    is_pulp,
+    objective_pairs,
+    pulp_rows,
+    pulp_terms,
+    pulp_variables,
+)
 from eojax.errors import InputError
 
 from .library_parts import Row, Sum, Variable, statement_of
@@ -54,9 +63,9 @@ def pulp_statement(model: Any, objectives: Mapping[str, tuple[Any, str]] | None)
         objectives = {name: (model.objective, "max" if model.sense == _MAXIMISE else "min")}
     pairs, rows = objective_pairs(objectives), pulp_rows(model)
     variables = by_name(pulp_variables([*(row for _, row in rows), *(expression for expression, _ in pairs.values())]))
-    sums = {name: (_objective(name, expression, variables), sense) for name, (expression, sense) in pairs.items()}
-    columns = {id(variables[name]): _variable(variables[name]) for name in sorted(variables)}
-    return statement_of(columns, [_row(str(name), row, variables) for name, row in rows], sums)
+    sums = {name: (_objective(name, expression), sense) for name, (expression, sense) in pairs.items()}
+    columns = {identity(variables[name]): _variable(variables[name]) for name in sorted(variables)}
+    return statement_of(columns, [_row(str(name), row) for name, row in rows], sums)
 
 
 def _ordered_sets(model: Any) -> list[Any]:
@@ -65,25 +74,25 @@ def _ordered_sets(model: Any) -> list[Any]:
     return [*model.sos1, *model.sos2]
 
 
-def _sum(expression: Any, constant: float, variables: Mapping[str, Any]) -> Sum:
+def _sum(expression: Any, constant: float) -> Sum:
     terms = pulp_terms(expression)
-    return Sum([variables[variable.name] for variable, _ in terms], [size for _, size in terms], constant)
+    return Sum([variable for variable, _ in terms], [size for _, size in terms], constant)
 
 
-def _objective(name: str, expression: Any, variables: Mapping[str, Any]) -> Sum:
+def _objective(name: str, expression: Any) -> Sum:
     if isinstance(expression, Real):
         return Sum((), (), float(expression))
     if getattr(expression, "sense", None) is not None:  # in PuLP 2 and 4, a comparison is an expression too
         raise InputError(f"the objective {name!r} must be a PuLP expression, not a comparison")
     if not is_a(expression, "pulp", "LpVariable", "LpAffineExpression"):
         raise InputError(f"the objective {name!r} must be a PuLP expression, not a {type(expression).__name__}")
-    return _sum(expression, getattr(expression, "constant", 0.0), variables)
+    return _sum(expression, getattr(expression, "constant", 0.0))
 
 
-def _row(name: str, row: Any, variables: Mapping[str, Any]) -> Row:
+def _row(name: str, row: Any) -> Row:
     if row.sense not in (-1, 0, 1):  # at most, equal, at least
         raise InputError(f"the constraint {name!r} has no sense: compare it with <=, == or >=")
-    return Row(name, _sum(row, row.constant, variables), 0 if row.sense >= 0 else None, 0 if row.sense <= 0 else None)
+    return Row(name, _sum(row, row.constant), 0 if row.sense >= 0 else None, 0 if row.sense <= 0 else None)
 
 
 def _variable(variable: Any) -> Variable:

@@ -5,7 +5,15 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
-from eojax.custom.model_variables import by_name, is_a, is_pyomo, objective_pairs, pyomo_parts, pyomo_variables
+from eojax.custom.model_variables import (
+    by_name,
+    identity,
+    is_a,
+    is_pyomo,
+    objective_pairs,
+    pyomo_parts,
+    pyomo_variables,
+)
 from eojax.errors import InputError
 
 from .library_parts import Row, Sum, Variable, statement_of
@@ -67,9 +75,9 @@ def pyomo_statement(model: Any, objectives: Mapping[str, tuple[Any, str]] | None
     sums = {name: (_objective(name, expression), sense) for name, (expression, sense) in pairs.items()}
     rows = [*map(_row, constraints)]
     used = by_name(pyomo_variables([*(row.expr for row in constraints), *(each for each, _ in pairs.values())]))
-    declared = {id(variable): place for place, variable in enumerate(pyomo_parts(model, "Var"))}
-    ordered = sorted(used.items(), key=lambda pair: declared.get(id(pair[1]), len(declared)))
-    return statement_of({id(variable): _variable(name, variable) for name, variable in ordered}, rows, sums)
+    declared = {identity(variable): place for place, variable in enumerate(pyomo_parts(model, "Var"))}
+    ordered = sorted(used.items(), key=lambda pair: declared.get(identity(pair[1]), len(declared)))
+    return statement_of({identity(variable): _variable(name, variable) for name, variable in ordered}, rows, sums)
 
 
 def _check_components(model: Any) -> None:
