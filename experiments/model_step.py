@@ -60,7 +60,7 @@ def row_loss(total, added, low, high, penalty, price):
 @njit(error_model="numpy")
 def _walk(tables, episode, walk, front, widths, seed, iteration, steps):
     column_starts, shared_stops, column_rows, column_amounts, row_columns, row_amounts = tables[:6]
-    row_low, row_high, low, high, stride, choices, choice_starts, column_scores, grid = tables[6:]
+    row_low, row_high, low, high, stride, choices, choice_starts, column_scores, dense = tables[6:]
     temperament, weights, corner, steepness, costs, prices, penalties, core, before, entries, entry_starts = episode
     temperature, cooling, noise, rise, fall, leash, repair_width, search_width, tenure = temperament
     position, growth, ease, barred, anchor, trail_columns, trail_amounts, depth, returning, age, finds = walk
@@ -74,8 +74,8 @@ def _walk(tables, episode, walk, front, widths, seed, iteration, steps):
         for entry in range(column_starts[at(column)], column_starts[at(column + 1)]):
             row = column_rows[entry]
             total, penalty = sums[row], penalties[row] + ease * growth[row]
-            if len(grid):
-                total -= grid[at(left), row]
+            if len(dense):
+                total -= dense[at(left), row]
             elif entry < shared_stops[at(column)]:
                 for other in range(column_starts[at(left)], shared_stops[at(left)]):
                     total -= (column_rows[other] == row) * column_amounts[other]
@@ -210,7 +210,7 @@ def prepared(problem, state):
         row_columns.astype(np.int32),
         row_amounts,
         *(getattr(tables, name) for name in names.split()),
-        np.zeros((0, 0), np.int64) if tables.grid is None else np.ascontiguousarray(tables.grid),
+        np.zeros((0, 0), np.int64) if tables.dense is None else np.ascontiguousarray(tables.dense),
     )
     shared = np.array(state.front.scores[: state.front.size]), np.array(state.shared.widths)
     seeds = state.members.seed.tolist()

@@ -143,14 +143,14 @@ def assert_same(one, other):
 
 
 def partitioning(elements):
-    """Sets of about three elements, so that with many elements they are too sparse for a grid."""
+    """Sets of about three elements, so that with many elements they are too sparse for a dense table."""
     random = np.random.default_rng(0)
     sets = np.hstack([np.eye(elements), random.random((elements, 12 * elements)) < 3 / elements])
     return Linear({name: (random.integers(1, 99, 13 * elements), "min") for name in "ab"}, (sets, 1, 1), (0, 1))
 
 
 STEPPED = {
-    "a grid": lambda: partitioning(12),
+    "a dense table": lambda: partitioning(12),
     "shared rows": lambda: partitioning(80),
     "choices": lambda: eojax.generate("linear", kind="roster", size=120),
     "flows": lambda: eojax.generate("linear", kind="transport", size=60),
@@ -172,7 +172,7 @@ def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     assert_same(walks, lockstep.guided.walk)
     assert_same(walks, jax.tree.map(lambda *parts: np.stack(parts), *plain))
     assert np.isfinite(walks.anchor).any() or name == "many rows"
-    assert (problem.tables.grid is not None) == (name == "a grid")
+    assert (problem.tables.dense is not None) == (name == "a dense table")
 
     model, values = problem._reduced, walks.position.values[:, :-1].astype(np.int64)
     sums = values @ model.matrix.T
@@ -183,7 +183,7 @@ def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     assert_native_without_copies(native.as_text(), min(len(model.low), len(model.row_low)))
 
 
-@pytest.mark.parametrize("name", ["a grid", "shared rows"])
+@pytest.mark.parametrize("name", ["a dense table", "shared rows"])
 def test_the_loss_of_another_option_is_the_change_in_a_full_evaluation(name):
     problem, random = STEPPED[name](), np.random.default_rng(1)
     model, tables = problem._reduced, problem.tables

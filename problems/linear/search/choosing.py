@@ -157,7 +157,7 @@ class _Search:
 
         if left is None or tables.shared_stops is None:
             return over(own.start, own.stop, None, own.cost * amount)
-        if tables.grid is not None:
+        if tables.dense is not None:
             return over(own.start, own.stop, left, own.cost * amount)
         middle = get(tables.shared_stops, column)
         return over(middle, own.stop, None, over(own.start, middle, left, own.cost * amount))
@@ -165,8 +165,8 @@ class _Search:
     def _shared_amount(self, option: Array, row: Array) -> Array:
         """The option's amount in a row that another option of its choice is in."""
         tables = self.tables
-        if tables.grid is not None:
-            return get(get(tables.grid, option), row)
+        if tables.dense is not None:
+            return get(get(tables.dense, option), row)
 
         def part(at: Array) -> Array:
             its, each = get(tables.column_entries, at)

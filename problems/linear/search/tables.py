@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from .reduction import Reduced, entry_rows, per_row
 
-_MOST_CELLS_PER_ENTRY = 16  # in `grid`, so that its memory still follows the non-zeros
+_MOST_CELLS_PER_ENTRY = 16  # in `dense`, so that its memory still follows the non-zeros
 
 
 class Tables(NamedTuple):
@@ -19,7 +19,7 @@ class Tables(NamedTuple):
     column_starts: Any  # (N + 2,)
     shared_stops: Any  # (N + 1,) the end of its first entries, whose rows have other options of its choice too; or None
     column_entries: Any  # (E + 1, 2) int64: the row and amount of each entry, by column
-    grid: Any  # (N + 1, M + 1) int64: the amounts, zeros and all, if options share rows and it is small; or None
+    dense: Any  # (N + 1, M + 1) int64: the amounts, zeros and all, if options share rows and it is small; or None
     row_starts: Any  # (M + 2,)
     row_entries: Any  # (E + 1, 2) int64: the column and amount of each entry, by row
     entry_rows: Any  # (E + 1,) the row of each of those
@@ -85,7 +85,7 @@ def tables_of(model: Reduced, real: np.ndarray) -> Tables:
     column_starts = np.cumulative_sum(np.bincount(columns, minlength=size + 1), include_initial=True)
     shared_stops, stride = column_starts[:-1] + np.bincount(columns[shared], minlength=size + 1), strides(model)
     narrow = np.min_scalar_type(-1 - max(-model.low.min(initial=0), model.high.max(initial=0), 1))
-    gridded = shared.any() and size * len(model.row_low) <= _MOST_CELLS_PER_ENTRY * matrix.nnz
+    is_dense = shared.any() and size * len(model.row_low) <= _MOST_CELLS_PER_ENTRY * matrix.nnz
 
     def ended(array: np.ndarray, blank: Any, dtype: Any = np.int32) -> np.ndarray:
         return np.append(array.astype(dtype), np.array(blank, dtype))
@@ -96,7 +96,7 @@ def tables_of(model: Reduced, real: np.ndarray) -> Tables:
         column_entries=np.column_stack(
             [ended(rows[order], len(model.row_low)), ended(matrix.data[order], 0, np.int64)]
         ),
-        grid=np.pad(matrix.T.toarray(), (0, 1)).astype(np.int64) if gridded else None,
+        dense=np.pad(matrix.T.toarray(), (0, 1)).astype(np.int64) if is_dense else None,
         row_starts=ended(matrix.indptr, matrix.nnz),
         row_entries=np.column_stack([ended(columns, size), ended(matrix.data, 0, np.int64)]),
         entry_rows=ended(rows, len(model.row_low)),
