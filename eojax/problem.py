@@ -134,6 +134,7 @@ class Problem(ABC):
     needs_x64: bool = False
     prefers_x64: bool | None = None  # whether `solve` uses them although 32 would run; by default, for real variables
     most_points: int | None = None  # that a default archive keeps and that members see, if solutions are very long
+    rounded: bool = False  # whether the scores come from rounded data, so that only `measure` can settle a near tie
     score_sizes: Any = None  # (k,) one unit of each score in the user's units, if not 1; an array field
 
     def __init_subclass__(cls) -> None:
@@ -229,6 +230,10 @@ class Problem(ABC):
 
         Every feasible solution is equalled or dominated by one of the points: with none, nothing is feasible.
         """
+        return None
+
+    def prover(self) -> Any:
+        """Host. The family's own `Prover`, for instances that are too large to enumerate; or None."""
         return None
 
     def scoring_work(self) -> Work | None:

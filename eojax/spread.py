@@ -1,7 +1,8 @@
-"""Choosing an even spread of a front's points, and how many a run keeps by default."""
+"""Choosing points: the non-dominated ones, an even spread of those, and how many a run keeps by default."""
 
 import heapq
 
+import moocore
 import numpy as np
 
 _MOST_DISTANCES = 2**22  # past this, farthest-point sampling takes too long
@@ -10,6 +11,19 @@ _MOST_COMPONENTS = 80_000_000  # over all its solutions, which bounds its memory
 _LEAST_POINTS = 1000  # however long the solutions are
 _KEY_BITS = 60  # of a cell's Z-order key, below the marks for the first point and the extremes
 _MOST_DEPTH = 16  # halvings of each axis: finer than any count that is asked for
+
+
+def front_rows(scores: np.ndarray) -> np.ndarray:
+    """The rows of the non-dominated (P, k) scores, in sorted order. Of equal points the first is kept."""
+    order = np.lexsort(scores.T[::-1])
+    kept = np.ones(len(order), bool)
+    if scores.shape[1] <= 2:
+        last = scores[order, -1]
+        kept[1:] = last[1:] < np.minimum.accumulate(last)[:-1]
+        return order[kept]
+    ordered = scores[order]
+    kept[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    return order[kept][moocore.is_nondominated(ordered[kept].astype(float))] if len(order) else order
 
 
 def spread(scores: np.ndarray, count: int) -> np.ndarray:

@@ -2,11 +2,10 @@
 
 from typing import Any, Self
 
-import moocore
 import numpy as np
 
 from ..problem import Points
-from ..spread import spread
+from ..spread import front_rows, spread
 
 _LEAST_OFFER = 16  # points that any offer counts as, so that a trickle is merged too
 # Offers are merged once they are one point in this many of the archive. By the number of objectives, since with more
@@ -14,19 +13,6 @@ _LEAST_OFFER = 16  # points that any offer counts as, so that a trickle is merge
 _POINTS_PER_OFFER = {1: 16, 2: 16, 3: 16, 4: 6, 5: 6}
 _LEAST_POINTS_PER_OFFER = 2
 _GOLDEN_SHARE = 0.6180339887  # shifts by its multiples spread most evenly
-
-
-def front_rows(scores: np.ndarray) -> np.ndarray:
-    """The rows of the non-dominated (P, k) scores, in sorted order. Of equal points the first is kept."""
-    order = np.lexsort(scores.T[::-1])
-    kept = np.ones(len(order), bool)
-    if scores.shape[1] <= 2:
-        last = scores[order, -1]
-        kept[1:] = last[1:] < np.minimum.accumulate(last)[:-1]
-        return order[kept]
-    ordered = scores[order]
-    kept[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
-    return order[kept][moocore.is_nondominated(ordered[kept].astype(float))] if len(order) else order
 
 
 def worth_keeping(points: Points, wanted: np.ndarray) -> np.ndarray:

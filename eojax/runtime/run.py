@@ -10,8 +10,9 @@ import numpy as np
 from ..problem import Points, signs
 from ..results.record import LeastViolating, Status
 from ..results.result import Result
+from ..spread import front_rows
 from ..version import __version__
-from .archive import Archive, front_rows
+from .archive import Archive
 from .cluster.team import Team
 from .limits import Counters
 from .plan import Plan
