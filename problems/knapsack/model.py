@@ -13,11 +13,13 @@ from eojax.details import Details, held_pairs
 from eojax.encodings.binary import Binary
 from eojax.errors import InputError
 from eojax.problem import Labels, Objective, Problem
+from eojax.proof.prover import Prover
 from eojax.units import common_unit, in_batches
 from eojax.validation import check_entries, check_objective_count, names, numbers
 
 from .bound import proven_bound
 from .core import build_cores
+from .proving import knapsack_prover
 from .tables import Tables
 
 MAX_ENTRIES = 20_000_000  # the data are held in several forms, which must all fit in an ordinary machine
@@ -79,6 +81,7 @@ class Knapsack(Problem):
         first, size = self.profit.shape
         rows = np.concatenate([self.profit, self.weight])
         self.units = [common_unit(row, size) for row in rows]
+        self.rounded = not all(unit.exact for unit in self.units)
         self.score_sizes = np.array([unit.size for unit in self.units[:first]], np.float32)
         self._counts = np.stack([unit.count(row) for unit, row in zip(self.units, rows, strict=True)])
         profit, weight = self._counts[:first], self._counts[first:]
@@ -141,6 +144,12 @@ class Knapsack(Problem):
         rounding = (self.encoding.size + 1) // 2
         columns = [unit.value(row + (0 if unit.exact else rounding)) for unit, row in zip(units, counts.T, strict=True)]
         return np.stack(columns, axis=1)
+
+    def prover(self) -> Prover:
+        titles = [f"the objective {objective.name}" for objective in self.objectives]
+        return knapsack_prover(
+            self.tables, self.units, titles + [f"the constraint {name}" for name in self.constraints]
+        )
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         table, first = in_batches(self._sums, solutions, self.encoding.size), len(self.objectives)

@@ -14,6 +14,7 @@ from eojax.details import Details
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
 from eojax.problem import Labels, Problem, Work, checked_values
+from eojax.proof.prover import Prover
 
 from .account import model_details
 from .arrays import stated
@@ -21,6 +22,7 @@ from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
+from .proving import model_prover, rounded_parts
 from .search.bound import proven_bound, within_plain_limits
 from .search.guide import ModelGuide
 from .search.prices import Prices, blank_prices, find_prices
@@ -88,6 +90,7 @@ class Linear(Problem):
         self.score_slack = counting.units.slack[scores]
         self.score_sizes = (counting.units.multiple / counting.units.divisor)[scores].astype(np.float32)
         (self.device_model, self.shape), self._valuation = device_model(counting), Valuation(statement, counting)
+        self.rounded = bool(rounded_parts(self._valuation))
         self.most_points = (
             max(_MOST_VALUES // len(statement.variables), _LEAST_POINTS) if len(statement.variables) > _LONG else None
         )
@@ -147,6 +150,9 @@ class Linear(Problem):
     def bound(self, guide: Prices) -> np.ndarray:
         points = self.objectives_of(proven_bound(self._reduced, jax.device_get(guide)) - self.score_slack)
         return within_plain_limits(self.statement, points)
+
+    def prover(self) -> Prover:
+        return model_prover(self._valuation)
 
     def objectives_of(self, scores: ArrayLike) -> np.ndarray:
         """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""
