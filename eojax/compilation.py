@@ -25,6 +25,14 @@ def on_cpu() -> bool:
     return jax.default_backend() == "cpu"
 
 
+def host_device() -> Any:
+    """The CPU; or the first device, if JAX was told to leave the CPU out."""
+    try:
+        return jax.local_devices(backend="cpu")[0]
+    except RuntimeError:
+        return jax.local_devices()[0]
+
+
 @cache
 def _is_known(option: str, value: str) -> bool:
     """XLA refuses an option that it lacks, and a later JAX may drop one."""

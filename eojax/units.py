@@ -88,3 +88,12 @@ def in_batches(measure: Callable[[np.ndarray], np.ndarray], solutions: np.ndarra
     solutions, rows = np.asarray(solutions), max(_BATCH_TERMS // terms, 1)
     starts = range(0, max(len(solutions), 1), rows)
     return np.concatenate([measure(solutions[start : start + rows].astype(np.intp)) for start in starts])
+
+
+def too_fine(units: dict[str, Unit]) -> str | None:
+    """If any of the named kinds of data had to be rounded, why that stands in the way of a proof."""
+    for name, unit in units.items():
+        if not unit.exact:
+            remedy = f"Round them to multiples of {float(unit.size):g}, or make the largest smaller"
+            return f"the values of {name} have too many digits to be summed exactly. {remedy}"
+    return None

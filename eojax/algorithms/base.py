@@ -38,6 +38,11 @@ def period_for(population: int, longest: int = _LONGEST_PERIOD) -> int:
     return min(max(_STEPS_PER_EXCHANGE // population, _SHORTEST_PERIOD), longest)
 
 
+def prove_setting() -> Any:
+    """For the default algorithms. The published ones run as their papers describe, with no such help."""
+    return setting(True, "take turns with an exact method, where that pays")
+
+
 class State(NamedTuple):
     members: Any  # a pytree whose arrays all lead with the population
     shared: Any  # what the members have in common
@@ -164,6 +169,11 @@ class Algorithm(Settings, ABC):
     def slow_steps(self) -> bool:
         """Whether a member's step costs far more than one move."""
         return False
+
+    @property
+    def proves(self) -> bool:
+        """Whether `solve` lets a prover take turns with it, even if it was not asked for an exact front."""
+        return getattr(self, "prove", False)
 
     @property
     def has_memory(self) -> bool:

@@ -35,6 +35,9 @@ def command(
     ] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Limit on steps of the population.")] = None,
     evaluations: Annotated[int | None, Option(metavar="N", help="Limit on new solutions.")] = None,
+    exact: Annotated[
+        bool, Option("--exact", help="Go on until the front is proven exact, with no limit but those given.")
+    ] = False,
     archive_size: Annotated[int | None, Option(metavar="N", help="Keep at most N evenly spread points.")] = None,
     start: Annotated[
         Path | None, Option(metavar="FILE", help="Start from a result (.json or .csv), or a solution on each line.")
@@ -123,7 +126,7 @@ def command(
     use_compile_cache()
     options: dict[str, Any] = {"seconds": seconds, "iterations": iterations, "evaluations": evaluations, "seed": seed}
     options |= {"start": start, "archive_size": archive_size, "devices": devices, "cluster": cluster}
-    options |= {"checkpoint": checkpoint, "checkpoint_seconds": checkpoint_seconds}
+    options |= {"checkpoint": checkpoint, "checkpoint_seconds": checkpoint_seconds, "exact": exact}
     resuming = checkpoint is not None and os.path.exists(os.path.expanduser(checkpoint))
     try:
         with search_bar(shown=not quiet) as callback, _checkpoint_failures() as failures:

@@ -156,17 +156,18 @@ class Native(Loops):
         """As a loop of one turn, since a branch would copy the arrays."""
         return lax.while_loop(lambda now: now[0], lambda now: (~now[0], change(now[1])), (wanted, state))[1]
 
-    def _fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
+    def fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
+        """The state after `turn(position, state)` at each position in order. Lockstep has no such loop."""
         last = _position(stop)
         return lax.while_loop(
             lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state)
         )[1]
 
     def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
-        return self._fold(start, stop, lambda at, so_far: so_far + term(at), initial)
+        return self.fold(start, stop, lambda at, so_far: so_far + term(at), initial)
 
     def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
-        return self._fold(start, stop, lambda at, held: _lower(option(at), held), default)
+        return self.fold(start, stop, lambda at, held: _lower(option(at), held), default)
 
     def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
         return lax.while_loop(lambda at: (at < stop) & ~holds(at), lambda at: at + 1, _position(start))
@@ -176,14 +177,14 @@ class Native(Loops):
             index, amount = entry(at, array)
             return put(array, index, get(array, index) + amount)
 
-        return self._fold(start, stop, add, array)
+        return self.fold(start, stop, add, array)
 
     def sieve(self, count: Position, room: int, item: Callable[[Array], tuple[Array, Array]]) -> tuple[Array, Array]:
         def note(at: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
             value, wanted = item(at)
             return put(now[0], now[1], value), now[1] + wanted  # always written, as a branch would be mispredicted
 
-        return self._fold(0, count, note, (jnp.zeros(room, np.int32), _position(0)))
+        return self.fold(0, count, note, (jnp.zeros(room, np.int32), _position(0)))
 
     def running_count(self, marks: Array) -> tuple[Array, Array]:
         def note(at: Array, now: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
@@ -191,7 +192,7 @@ class Native(Loops):
             return put(kept, count, at), put(before, at, count), count + get(marks, at)
 
         blank = jnp.zeros(len(marks) + 1, np.int32)
-        kept, before, count = natively(lambda: self._fold(0, len(marks), note, (blank, blank, _position(0))))()
+        kept, before, count = natively(lambda: self.fold(0, len(marks), note, (blank, blank, _position(0))))()
         return put(kept, count, 0), put(before, len(marks), count)
 
 

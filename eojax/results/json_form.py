@@ -27,6 +27,7 @@ _PLAIN_FIELDS: dict[str, Any] = {
     "algorithm": str,
     "settings": dict,
     "seed": int,
+    "exact_asked": bool,
     "start": str | None,
     "archive_size": int | None,
     "devices": int,
@@ -56,6 +57,8 @@ def result_pieces(result: Record) -> Iterator[bytes]:
             {"name": name, "sense": sense} for name, sense in zip(result.objective_names, result.senses, strict=True)
         ],
         "status": {"reason": result.status.reason, "feasible": result.status.feasible},
+        "exact": result.exact,
+        "proven": np.flatnonzero(result.proven).tolist(),
         **{name: getattr(result, name) for name in _PLAIN_FIELDS},
         "component_names": result.component_names,
         "value_names": result.value_names,

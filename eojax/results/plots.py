@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from ..errors import InputError
 from ..spread import spread
 from .record import Record
-from .summary import counted, number, percent, title
+from .summary import counted, hypervolume_distance, number, title
 
-_BLUE, _ORANGE, _RED = "#1f5fa8", "#d95f02", "#b2182b"
+_BLUE, _GREEN, _ORANGE, _RED = "#1f5fa8", "#1b9e77", "#d95f02", "#b2182b"
 _MOST_DOTS, _MOST_LINES = 5000, 400  # more would only blot each other out
 
 
@@ -23,10 +23,10 @@ def plot_front(result: Record) -> Figure:
     {1: _draw_value, 2: _draw_curve, 3: _draw_pairs}.get(count, _draw_parallel)(figure, result)
     heading = title(result)
     if proven := result.gap:
-        distance = f"at most {percent(proven.hypervolume)} from optimal, by hypervolume"
+        distance = hypervolume_distance(result, proven)
         if count == 1:
             distance = f"at most {number(abs(proven.best_possible[0] - result.objectives[0, 0]))} from optimal"
-        heading += ", proven optimal" if proven.optimal else f", {distance}"
+        heading += ", proven optimal" if proven.optimal else f", {distance}" * bool(distance)
     if count == 3:
         figure.suptitle(heading, parse_math=False, fontsize=11)
     else:
@@ -73,6 +73,8 @@ def _draw_curve(figure: Figure, result: Record) -> None:
         size = float(np.clip(1500 / len(result.objectives), 4, 30))
         across, up = result.objectives.T
         axes.scatter(across, up, s=size, color=_BLUE, lw=0, zorder=3, label="front")
+        if (proven := result.proven).any() and not proven.all():
+            axes.scatter(across[proven], up[proven], s=size, color=_GREEN, lw=0, zorder=4, label="proven optimal")
     if nearest := result.least_violating:
         axes.scatter(*nearest.objectives, marker="x", color=_RED, label="least-violating solution")
     axes.set_xlabel(_label(result, 0), parse_math=False)

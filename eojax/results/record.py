@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..details import Details
-from ..proof.optimality import Gap, proven_gap
+from ..proof.optimality import Gap, is_exact, proven_gap, proven_points
 
 REASONS = {
     "seconds": "reached the time limit",
@@ -78,6 +78,7 @@ class Record:
     non_finite: int = 0
     compile_seconds: float = 0.0
     bound: np.ndarray | None = None
+    exact_asked: bool = False
     least_violating: LeastViolating | None = None
     memory: np.ndarray | None = None
     component_names: tuple[str, ...] = ()
@@ -103,6 +104,16 @@ class Record:
     def gap(self) -> Gap | None:
         """How far from optimal the front can be at most; None without a front or a bound."""
         return proven_gap(self.objectives, self.bound, self.signs)
+
+    @property
+    def proven(self) -> np.ndarray:
+        """(points,) whether each point is proven optimal: no feasible solution dominates it."""
+        return proven_points(self.objectives, self.bound, self.signs)
+
+    @property
+    def exact(self) -> bool:
+        """Whether every point is proven optimal, and none is missing. With no points: whether nothing is feasible."""
+        return is_exact(self.objectives, self.bound, self.signs)
 
     def best_solutions(self) -> np.ndarray:
         """(points, n) the front's solutions; or with nothing feasible, the least-violating one."""

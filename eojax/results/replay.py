@@ -7,7 +7,7 @@ from ..algorithms import ALGORITHMS
 from ..settings import Rule, setting_text
 from ..spread import default_capacity
 from .record import Record
-from .summary import number
+from .summary import number, proven_numbers
 
 _REPEATED = {"profits": "--profit", "flows": "--flow"}
 
@@ -15,7 +15,8 @@ _REPEATED = {"profits": "--profit", "flows": "--flow"}
 def _changed_settings(result: Record) -> dict[str, Any]:
     """The population always counts, since its default depends on the machine."""
     usual = ALGORITHMS[result.algorithm]().settings() if result.algorithm in ALGORITHMS else {}
-    return {name: value for name, value in result.settings.items() if name == "population" or value != usual.get(name)}
+    settings = ({"prove": False} if "prove" in usual else {}) | result.settings  # no run proved before it was a setting
+    return {name: value for name, value in settings.items() if name == "population" or value != usual.get(name)}
 
 
 def _own_archive_size(result: Record) -> int | None:
@@ -31,6 +32,7 @@ def replay(result: Record) -> str:
         algorithm = f"eojax.{kind}({', '.join(f'{name}={value!r}' for name, value in settings.items())})"
         limit = "evaluations" if result.instance.get("black_box") else "iterations"
         more = f", archive_size={size}" * (size is not None) + ", start=start" * (result.start is not None)
+        more += ", exact=True" * result.exact_asked
         return f"eojax.solve(problem, {algorithm}, {limit}={getattr(result, limit)}, seed={result.seed}{more})"
     words = ["eojax", "solve", "./" * source.startswith("-") + source]
     for name, value in result.instance.get("options", {}).items():
@@ -49,7 +51,7 @@ def replay(result: Record) -> str:
             words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
     words += ["--algorithm", result.algorithm]
     words += [word for name, value in settings.items() for word in ("--set", f"{name}={setting_text(value)}")]
-    words += ["--seed", str(result.seed), "--iterations", str(result.iterations)]
+    words += ["--seed", str(result.seed), "--iterations", str(result.iterations)] + ["--exact"] * result.exact_asked
     words += ["--archive-size", str(size)] * (size is not None) + ["--start", result.start or ""] * bool(result.start)
     return shlex.join(words + ["--distributed"] * _has_islands(result))
 
@@ -61,6 +63,7 @@ def _has_islands(result: Record) -> bool:
 def run_facts(result: Record) -> list[tuple[str, str]]:
     """Names and values, for a table."""
     facts = {"instance": result.instance.get("name"), "algorithm": result.algorithm, "stopped": result.status}
+    facts |= {"proven optimal": proven_numbers(result)} if result.proven.any() else {}
     facts |= {"search time": f"{result.seconds:,.1f} s", "iterations": number(result.iterations)}
     facts |= {"evaluations": number(result.evaluations), "seed": result.seed, "devices": result.devices}
     facts |= {"processes": result.processes} if result.processes > 1 else {}

@@ -38,7 +38,8 @@ class Result(Record):
         value_names: what their values stand for, unless they are plain numbers.
         status: why the run stopped, and whether it found anything feasible.
         least_violating: with nothing feasible, the solution that came closest.
-        bound: (points, k) objectives such that no feasible solution beats them all, if the family proves any.
+        bound: (points, k) objectives such that no feasible solution beats them all, if any are proven.
+        exact_asked: whether the run was to go on until `exact` held.
         memory: (values, n) the collective memory, if the algorithm has one. Higher is for worse pairings.
         details: the amounts, capacities and rules that `pick` needs to describe a plan.
         iterations: steps of the whole population.

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
+from ..proof.optimality import Gap
 from .record import Record
 
-_BROKEN_SHOWN = 8  # so that a summary fits on a screen
+_BROKEN_SHOWN = _SPANS_SHOWN = 8  # so that a summary fits on a screen
 
 
 def number(value: float) -> str:
@@ -14,7 +17,7 @@ def number(value: float) -> str:
 
 def percent(share: float) -> str:
     """Rounded up, since it states a proven most."""
-    return f"{math.ceil(share * 1e4 - 1e-9) / 100:.2f}%"
+    return f"{max(math.ceil(share * 1e4 - 1e-9), share > 0) / 100:.2f}%"
 
 
 def counted(count: int, noun: str) -> str:
@@ -58,10 +61,33 @@ def _front_lines(result: Record) -> list[str]:
                 line += f", so the best is at most {percent(proven.extremes[column])} from optimal"
         lines.append(line)
     if proven and proven.optimal:
-        lines.append("the front is proven optimal")
-    elif proven and len(result.senses) > 1:
-        lines.append(f"the front is at most {percent(proven.hypervolume)} from optimal, by hypervolume")
+        return [*lines, "the front is proven optimal, and exact: no point is missing"]
+    if result.proven.any():
+        lines.append(f"proven optimal: {proven_numbers(result)}")
+    if distance := hypervolume_distance(result, proven):
+        lines.append(f"the front is {distance}")
+    if result.exact_asked:
+        thinned = result.status.reason == "optimal"
+        lines.append("not exact: " + ("the archive size leaves points out" if thinned else "the proof is unfinished"))
     return lines
+
+
+def hypervolume_distance(result: Record, proven: Gap | None) -> str | None:
+    """A single point has no extent to measure a share by; each objective's own gap says more."""
+    if proven is None or len(result.objectives) < 2:
+        return None
+    return f"at most {percent(proven.hypervolume)} from optimal, by hypervolume"
+
+
+def proven_numbers(result: Record) -> str:
+    """How many points are proven, and their numbers from 1."""
+    proven = result.proven
+    if proven.all():
+        return "every point"
+    edges = np.flatnonzero(np.diff(proven, prepend=False, append=False)).reshape(-1, 2).tolist()
+    spans = [f"{last}" if first + 1 == last else f"{first + 1}-{last}" for first, last in edges]
+    listed = ", ".join(spans[:_SPANS_SHOWN]) + " and more" * (len(spans) > _SPANS_SHOWN)
+    return f"{proven.sum():,} of {len(proven):,} points ({listed})"
 
 
 def _infeasible_lines(result: Record) -> list[str]:

@@ -25,7 +25,12 @@ def search_bar(shown: bool) -> Iterator[Callable[[Progress], None] | None]:
         yield None
         return
     with _bar("compiling", total=None) as show:
-        yield lambda now: show(f"{now.seconds:5.1f} s  {len(now._front):,} points", total=1, completed=now.share_done)
+
+        def move(now: Progress) -> None:
+            text = f"{now.seconds:5.1f} s  {len(now._front):,} points  {now.left}"
+            show(text.rstrip(), total=1, completed=now.share_done)
+
+        yield move
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from ..compilation import jitted
 from ..custom.black_box import BlackBox
 from ..errors import EvaluationError, InputError
 from ..problem import Encoding, Points, signs, widened
+from ..results.result import Result
 from .cluster.team import Team
 from .codec import filled, named_leaves
 from .devices import on_device, seed_words
@@ -179,12 +180,19 @@ class Rounds(Run):
             return None if len(self.waiting()) else "evaluations"
         return self.limits.reached(self.done, 1)
 
+    def result(self, reason: str) -> Result:
+        if self._exhausted:
+            values = np.array([*self.known.values()])
+            feasible = values[values[:, -1] <= 0, :-1] * self._factors[:-1] + 0.0
+            self.bound = feasible[self.front_rows(feasible)]
+        return super().result(reason)
+
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values = self._values(solutions) * self._factors + 0.0
         return values[:, :-1], values[:, -1]
 
-    def kept_starts(self) -> np.ndarray:
-        starts = super().kept_starts()
+    def kept_solutions(self) -> np.ndarray:
+        starts = super().kept_solutions()
         return starts[[key in self.known for key, _ in self._keyed(starts)]]
 
 

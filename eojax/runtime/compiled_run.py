@@ -1,6 +1,9 @@
 """A run in which the device both searches and evaluates."""
 
+import dataclasses
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -16,12 +19,15 @@ from .engines.step_engine import StepEngine
 from .engines.tiles import Tiling, share, tile_size
 from .limits import Counters, stalled
 from .plan import Plan
+from .progress import Progress
+from .proving import Proving
 from .run import Run
 
 _ISLAND_STRIDE = 0x9E3779B97F4A7C15  # between the seeds of islands
 Offer = tuple[Points, int]  # candidates, and how many they stand for
 _UNTIMED_STEP = 1e9  # seconds, so that the first chunk is one step, and times it
 _QUICKEST_STEP = 1e-9  # seconds, as a coarse clock may show none
+_QUIET_EXCHANGES_WHEN_INFEASIBLE = 16  # with no nearer miss: about half a second
 # A saved front is evaluated again to see that a function still has the same data. These allow for rounding.
 _RECHECKED, _SLACK_32, _SLACK_64, _VIOLATION_SLACK = 128, 1e-5, 1e-9, 1e-6
 
@@ -55,19 +61,30 @@ def _merged_reports(reports: list[list[Any]]) -> list[Any]:
 class CompiledRun(Run):
     """Every process of a team keeps the same archive and counters, so all take the same decisions."""
 
-    def __init__(self, plan: Plan, engine: Engine, team: Team) -> None:
-        began = time.perf_counter()
-        engine.compile()
+    def __init__(self, plan: Plan, engine: Engine, team: Team, proving: Proving | None = None) -> None:
+        began, self._proving = time.perf_counter(), proving
+        self.period = plan.algorithm.exchange_period(plan.problem)
+        self._compile(plan, engine)
         self._starts = engine.evaluate(plan.starts) if len(plan.starts) else None
         team.first_given(None)  # the clocks start together
         super().__init__(plan, began, team)
         self.engine = engine
-        self.period = self.algorithm.exchange_period(self.problem)
         self.most_evaluations = self.algorithm.most_evaluations(self.problem)
         self._step_seconds = _UNTIMED_STEP
         self._unshown, self._unharvested, self._finished = True, False, False
         self._common_votes: Any = 0  # the collective memory when the processes last pooled it
         self._restarted_at = 0  # the iteration that the members count theirs from
+
+    def _compile(self, plan: Plan, engine: Engine) -> None:
+        """The prover's programs are compiled beside the engine's, unless the run will end before its first turn."""
+        most = plan.limits.iterations
+        if self._proving is None or not self._proving.due(sys.maxsize if most is None else (most - 1) // self.period):
+            return engine.compile()
+        with ThreadPoolExecutor(1, "eojax") as pool:
+            beside = pool.submit(self._proving.compile)
+            engine.compile()
+            engine.evaluate(plan.starts[:0])
+            beside.result()
 
     def begin(self) -> None:
         if self._starts is not None and len(given := Archive(self._starts)):
@@ -92,12 +109,16 @@ class CompiledRun(Run):
     def advance(self) -> None:
         """The archive changes only at whole periods, so that timing cannot alter the search."""
         iteration = self.done.iterations
+        if iteration % self.period == 0 and not self._let_prove(iteration // self.period):
+            self.done = self.done._replace(seconds=self.team.combine(self.seconds(), max))
+            return
         exchange = iteration > 0 and iteration % self.period == 0
         if (exchange or (iteration == 0 and self.engine.filters)) and self._unshown and len(self.archive):
             self.engine.show(*self.archive.sample(self.engine.front_rows, iteration // self.period))
             self._unshown = len(self.archive) > self.engine.front_rows and not self.engine.filters
         allowed = self.limits.next_steps(self.done, self.most_evaluations, self._step_seconds)
-        steps = min(allowed, self.period - iteration % self.period)
+        # A turn counts only once a step follows it.
+        steps = 1 if self._proof_ends_run() else min(allowed, self.period - iteration % self.period)
         exchanges, part = divmod(iteration + steps, self.period)
         report = self.team.combine(self._chunk(steps, exchange, part == 0), _merged_reports)
         (evaluations, neighbours, non_finite), (seconds, taken), self._finished, offer, votes = report
@@ -115,6 +136,32 @@ class CompiledRun(Run):
                 self.changed, self._unshown = self.done, True
             self.judged = self.done
             self.history.note(exchanges, self.done, self.archive)
+
+    def _let_prove(self, exchanges: int) -> bool:
+        """Give the prover its turn, if one is due. Says False if the run's end cut it short."""
+        if (proving := self._proving) is None or not proving.due(exchanges):
+            return True
+
+        def ending() -> bool:
+            return proving.interrupted() or (self.limits.time is not None and self.seconds() >= self.limits.time)
+
+        if not proving.take_turn(self.team, exchanges, self.archive.solutions, ending):
+            return False
+        if len(found := proving.standing.solutions) and self.archive.add(
+            self.engine.evaluate(found), len(self.archive)
+        ):
+            self.changed = self.judged = self.done
+            self._unshown = True
+        return True
+
+    def _proof_ends_run(self) -> str | None:
+        """With nothing feasible, the search has a little longer to find the nearest miss."""
+        if self._proving is None or not self._proving.proven or not (self.plan.exact or self.limits.only_time):
+            return None
+        if len(self._proving.standing.solutions):
+            return "optimal"
+        quiet = (self.judged.iterations - self.changed.iterations) // self.period
+        return "infeasible" if quiet >= _QUIET_EXCHANGES_WHEN_INFEASIBLE else None
 
     def _chunk(self, steps: int, exchange: bool, ends_period: bool) -> list[Any]:
         """Take the steps, and give this process's report."""
@@ -141,13 +188,15 @@ class CompiledRun(Run):
     def reason_to_stop(self) -> str | None:
         exchanges, part = divmod(self.done.iterations, self.period)
         last_change = self.changed.iterations // self.period
-        if self._finished:
+        if proven := self._proof_ends_run():
+            return proven
+        if self._finished and not self.plan.exact:
             return "stalled"
-        if self.limits.automatic and part == 0:
-            if stalled(exchanges, last_change):
-                return "infeasible" if self.bound is not None and not len(self.bound) else "stalled"
-            if exchanges == last_change and self._meets_bound():
-                return "optimal"
+        if self.limits.automatic and part == 0 and stalled(exchanges, last_change):
+            return "infeasible" if self.bound is not None and not len(self.bound) else "stalled"
+        watching = self.limits.automatic or self.plan.exact
+        if watching and part == 0 and exchanges == last_change and self._meets_bound():
+            return "optimal"
         return self.limits.reached(self.done, self.most_evaluations)
 
     def _meets_bound(self) -> bool:
@@ -164,14 +213,33 @@ class CompiledRun(Run):
 
     def result(self, reason: str) -> Result:
         self._accept(self.team.combine(self._offer(), _merged_offers))
+        if self._proving is not None and (bound := self._proving.bound(self.team, self.bound)) is not None:
+            self.bound = bound[self.front_rows(bound)]
         return super().result(reason)
+
+    def kept_solutions(self) -> np.ndarray:
+        """A proven front too, as the archive may have thinned it or compared it in 32 bits; unless it is too long."""
+        starts = super().kept_solutions()
+        if self._proving is None or not self._proving.proven:
+            return starts
+        front = self._proving.standing.solutions
+        fits = len(front) <= (self.plan.capacity or len(front)) or (self.plan.exact and self.plan.keeps_starts)
+        return np.concatenate([starts, front]) if fits else starts
+
+    def progress(self) -> Progress:
+        now = super().progress()
+        if self._proving is None or not self.plan.exact:
+            return now
+        standing = self._proving.standing
+        return dataclasses.replace(now, share_done=max(now.share_done, standing.share_done), left=standing.left)
 
     def snapshot(self) -> dict[str, Any]:
         own = {"engine": self.engine.snapshot(), "pending": self.engine.pending() if self._unharvested else []}
         if self.team.process > 0:
             return own
         flags = {"unshown": self._unshown, "unharvested": self._unharvested, "finished": self._finished}
-        return super().snapshot() | flags | {"votes": self._common_votes, "restarted_at": self._restarted_at} | own
+        more = {"votes": self._common_votes, "restarted_at": self._restarted_at}
+        return super().snapshot() | flags | more | {"proof": self._proving and self._proving.snapshot()} | own
 
     def gather(self, states: list[dict[str, Any]]) -> dict[str, Any]:
         engines = [state["engine"] for state in states]
@@ -225,4 +293,6 @@ class CompiledRun(Run):
             if not np.allclose(now.scores, scores, _SLACK_64, slack) or (now.violation > _VIOLATION_SLACK).any():
                 raise InputError("it is from another instance: the function now gives its solutions other values")
         self._finished = state["finished"]
+        if self._proving is not None:
+            self._proving.restore(state.get("proof"))
         super().restore_host(state)

@@ -35,6 +35,11 @@ class Limits(Settings):
     def automatic(self) -> bool:
         return not self.open_ended and not self.given()
 
+    @property
+    def only_time(self) -> bool:
+        """Whether the user has asked for no amount of work and set no rule, so that a proof may end the run."""
+        return not self.open_ended and self.iterations is None and self.evaluations is None
+
     def given(self) -> dict[str, float]:
         limits = {"seconds": self.seconds, "iterations": self.iterations, "evaluations": self.evaluations}
         return {name: limit for name, limit in limits.items() if limit is not None}

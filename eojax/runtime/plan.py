@@ -34,6 +34,7 @@ class Plan(NamedTuple):
     devices: int  # over all processes
     processes: int
     start_file: str | None
+    exact: bool  # whether the run goes on until the front is proven
 
 
 def make_plan(
@@ -45,6 +46,7 @@ def make_plan(
     archive_size: int | None,
     devices: int | None,
     team: Team,
+    exact: bool = False,
 ) -> Plan:
     if algorithm is None or isinstance(algorithm, str):
         algorithm = algorithms.by_name(algorithms.DEFAULT if algorithm is None else algorithm)
@@ -62,7 +64,7 @@ def make_plan(
         capacity = Rule("", int, count).check("archive_size", archive_size)
     given = problem, algorithm, limits, SEED.check("seed", seed), read_start(problem, start), capacity
     file = str(start) if isinstance(start, str | PathLike) else None
-    return Plan(*given, archive_size is None, default_population, local, total, team.processes, file)
+    return Plan(*given, archive_size is None, default_population, local, total, team.processes, file, exact)
 
 
 def identity(plan: Plan) -> dict[str, Any]:
@@ -106,7 +108,7 @@ def check_agreed(plan: Plan, team: Team, options: dict[str, Any]) -> None:
     if team.processes == 1:
         return
     own = identity(plan)
-    own["settings"] |= plan.limits.settings() | options | {"eojax": __version__}
+    own["settings"] |= plan.limits.settings() | options | {"exact": plan.exact, "eojax": __version__}
 
     def first_difference(identities: list[dict[str, Any]]) -> str | None:
         causes = (

@@ -23,8 +23,9 @@ class Progress:
         iterations: steps of the whole population so far.
         evaluations: new solutions made so far.
         neighbours: solutions examined so far.
-        share_done: how much of the nearest limit is used, from 0 to 1.
+        share_done: how much of the nearest limit is used, from 0 to 1; or with `exact`, how much is proven, if more.
         unchanged: the `seconds`, `iterations`, `evaluations` and `neighbours` since the front last changed.
+        left: with `exact`, what is still to be proven, in a few words.
     """
 
     seconds: float
@@ -37,6 +38,7 @@ class Progress:
     _complete: Callable[[np.ndarray], np.ndarray] = field(repr=False)
     _measure: Callable[[np.ndarray], np.ndarray] = field(repr=False)
     _objectives: tuple[Objective, ...] = field(repr=False)
+    left: str = ""
 
     @cached_property
     def solutions(self) -> np.ndarray:

@@ -84,7 +84,8 @@ class Run(ABC):
     def memory(self) -> Any:
         return None
 
-    def kept_starts(self) -> np.ndarray:
+    def kept_solutions(self) -> np.ndarray:
+        """(S, n) what the result considers beside the archive."""
         return self.plan.starts if self.plan.keeps_starts else self.plan.starts[:0]
 
     def seconds(self) -> float:
@@ -107,8 +108,8 @@ class Run(ABC):
         problem, solutions = self.problem, self.archive.solutions
         if self.archive.least_violating is not None:
             solutions = self.archive.least_violating[None]
-        if len(starts := self.kept_starts()):  # thinning or rounding may have lost one
-            solutions = np.concatenate([solutions, starts.astype(solutions.dtype)])
+        if len(kept := self.kept_solutions()):  # thinning or rounding may have lost one
+            solutions = np.concatenate([solutions, kept.astype(solutions.dtype)])
         objectives, violation = self.measure(solutions)
         finite = np.isfinite(objectives).all(axis=1) & (violation < np.inf)
         rows = np.flatnonzero(finite & (violation <= 0))
@@ -131,6 +132,7 @@ class Run(ABC):
             non_finite=self.non_finite,
             compile_seconds=self._compile_seconds,
             bound=self.bound,
+            exact_asked=self.plan.exact,
             least_violating=nearest,
             memory=self.memory(),
             component_names=labels.components,

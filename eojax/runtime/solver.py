@@ -11,7 +11,9 @@ from ..algorithms.base import Algorithm
 from ..custom.black_box import BlackBox
 from ..errors import ClusterError, EvaluationError, InputError
 from ..problem import Problem
+from ..proof.choice import prover_for
 from ..results.result import Result
+from ..settings import Rule
 from .black_box_run import CallingRun
 from .checkpoint import Checkpoint
 from .cluster import Cluster
@@ -22,6 +24,7 @@ from .interruption import Interruption
 from .limits import Limits
 from .plan import check_agreed, make_plan
 from .progress import Progress
+from .proving import Proving
 from .run import Run
 from .starts import Start
 from .stop_rules import Stop
@@ -35,6 +38,7 @@ def solve(
     iterations: int | None = None,
     evaluations: int | None = None,
     stop: Stop | None = None,
+    exact: bool = False,
     seed: int = 0,
     start: Start = None,
     archive_size: int | None = None,
@@ -46,8 +50,9 @@ def solve(
 ) -> Result:
     """Search for the problem's trade-off front.
 
-    The first limit to be reached ends the run. With none it lasts 10 seconds, or less if the front is proven optimal
-    or has long stopped changing. Ctrl-C ends it early, and the result then holds the front so far.
+    The first limit to be reached ends the run. With none it lasts 10 seconds, or less if the front has long
+    stopped changing. A run that only time limits also ends once its front is proven exact. Ctrl-C ends it early, and
+    the result then holds the front so far.
 
     Args:
         problem: from `eojax.load` or `eojax.define`, or any `Problem`.
@@ -57,6 +62,7 @@ def solve(
         iterations: a limit on the steps of the whole population.
         evaluations: a limit on the new solutions made. It is never passed.
         stop: a further rule, such as `Stop.reaching(cost=90) | Stop.stalled(seconds=5)`.
+        exact: go on until the front is proven exact, and then stop. There is then no limit but those given.
         seed: the same seed, settings and iteration count give the same front.
         start: one solution, many, a `Result`, or a file of them. The front equals or dominates each feasible one.
         archive_size: the most points to keep, the extremes and an even spread. By default there is no limit for one
@@ -69,7 +75,7 @@ def solve(
         cluster: other processes to share the population with. Each makes this same call, and gets the same front.
 
     Raises:
-        InputError: for bad data or settings.
+        InputError: for bad data or settings, or before the search if `exact` is set and no proof is possible.
 
     Examples:
         >>> result = eojax.solve(eojax.load("gap-demo"), iterations=600)
@@ -83,6 +89,8 @@ def solve(
     if callback is not None and not callable(callback):
         raise InputError(f"the callback must be a function, not {callback!r:.60}")
     limits = Limits(seconds=seconds, iterations=iterations, evaluations=evaluations)
+    if exact := Rule("", bool).check("exact", exact):
+        limits = limits.replace(open_ended=True)
     if stop is not None:
         stop._check(problem)
         limits = limits.within(stop._limits).replace(open_ended=True)
@@ -94,15 +102,17 @@ def solve(
     try:
         with ExitStack() as stack:
             interruption = stack.enter_context(Interruption(terminable=checkpoint is not None))
-            plan = make_plan(problem, algorithm, limits, seed, start, archive_size, devices, team)
+            plan = make_plan(problem, algorithm, limits, seed, start, archive_size, devices, team, exact)
             check_agreed(plan, team, {"checkpoint": checkpoint is not None, "checkpoint_seconds": checkpoint_seconds})
             saver = None if checkpoint is None else Checkpoint(checkpoint, checkpoint_seconds, team)
             plan = plan if saver is None else saver.matched(plan)
             check_fits(problem, plan.algorithm, team.processes, plan.workers, saver is not None)
+            prover = prover_for(problem, exact) if exact or plan.algorithm.proves else None
             if isinstance(problem, BlackBox):
                 run: Run = CallingRun(plan, problem, interruption)
             else:
-                run = CompiledRun(plan, stack.enter_context(closing(engine_for(plan, team))), team)
+                proving = None if prover is None else Proving(plan, prover, lambda: interruption.requested)
+                run = CompiledRun(plan, stack.enter_context(closing(engine_for(plan, team))), team, proving)
             if saver is None or not saver.resume(run):
                 run.begin()
             return _finish(run, interruption, stop, callback, saver)

@@ -210,7 +210,13 @@ def _method_of(result: Record, others: list[Record]) -> str:
         given = run.settings | {"archive_size": run.archive_size} | ({reason: limit[reason]} if reason in limit else {})
         return {name: setting_text(value) for name, value in given.items()}
 
-    own, alike = facts(result), [facts(run) for run in others if run.algorithm == result.algorithm]
+    own = facts(result)
+    # A run that a proof ended does not tell its limit, which is no reason to set the others apart.
+    alike = [
+        (own if run.status.reason == "optimal" else {}) | facts(run)
+        for run in others
+        if run.algorithm == result.algorithm
+    ]
     apart = [f"{name}={value}" for name, value in own.items() if any(each.get(name) != value for each in alike)]
     return " ".join([result.algorithm, *apart]).strip()
 

@@ -13,6 +13,7 @@ from typing import Any
 
 import jax
 
+from ..algorithms.base import Algorithm
 from ..compilation import on_cpu
 from ..errors import InputError, located
 from ..runtime.bars import counting_bar
@@ -159,7 +160,7 @@ class Study:
                     options = {"seed": seed, "devices": self._devices, "archive_size": self._archive_size}
                     options |= self._limits_of(instance, method)
                     algorithm = method.algorithm
-                    identity = [digests[name], type(algorithm).__name__, algorithm.name, algorithm.settings(), options]
+                    identity = [digests[name], type(algorithm).__name__, algorithm.name, _keyed(algorithm), options]
                     key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:24]
                     plan.append(Planned(name, label, seed, key))
                     jobs[key] = Job(instance.problem, algorithm, options, timed)
@@ -211,3 +212,8 @@ def _failure_text(error: BaseException) -> str:
     if isinstance(error, BrokenExecutor):
         cause = "a worker process died, perhaps for lack of memory"
     return " ".join(cause.split())[:500] + "\n\n" + "".join(traceback.format_exception(error))
+
+
+def _keyed(algorithm: Algorithm) -> dict[str, Any]:
+    """The settings in a run's key. Folders are older than `prove`, and their runs must still be found."""
+    return {name: value for name, value in algorithm.settings().items() if (name, value) != ("prove", True)}

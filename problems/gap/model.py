@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from eojax.details import Details, held_pairs
 from eojax.encodings.assignment import Assignment
 from eojax.problem import Labels, Objective, Problem, signs
-from eojax.units import common_unit
+from eojax.units import common_unit, too_fine
 from eojax.validation import names
 
 from . import deltas, inputs
 from .bound import proven_bound
 from .guide import GAPGuide, build_guide
+from .proof.prover import AssignmentProver
 from .tables import Tables
 
 _MOST_IN_32_BITS = 2**30  # of a sum, so that the difference of two still fits
@@ -79,6 +80,7 @@ class GAP(Problem):
         cost = np.where(self.forbidden, 0, cost - cheapest)
 
         self.load_unit = common_unit(self.resource, job_count)
+        self.rounded = not (self.cost_unit.exact and self.load_unit.exact)
         resource = self.load_unit.count(self.resource)
         limits = [
             self.load_unit.limit(*pair, job_count) for pair in zip(self.capacity, resource.sum(axis=1), strict=True)
@@ -132,7 +134,14 @@ class GAP(Problem):
         return build_guide(self.tables)
 
     def bound(self, guide: GAPGuide) -> np.ndarray:
-        cost, load = proven_bound(self.tables, np.asarray(guide.prices), np.asarray(guide.load_prices))
+        return self._at_best(*proven_bound(self.tables, np.asarray(guide.prices), np.asarray(guide.load_prices)))
+
+    def prover(self) -> AssignmentProver:
+        units = {self.objectives[0].name: self.cost_unit, "resource": self.load_unit}
+        return AssignmentProver(self.tables, self._at_best, signs(self.objectives), too_fine(units))
+
+    def _at_best(self, cost: np.ndarray, load: np.ndarray) -> np.ndarray:
+        """(P,) counted costs and loads -> the best (P, 2) objectives that they can stand for."""
         rounding = (self.encoding.size + 1) // 2
         cost = cost + self.cost_offset - (0 if self.cost_unit.exact else rounding)
         load = np.maximum(load - (0 if self.load_unit.exact else rounding), 0)

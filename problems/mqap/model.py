@@ -89,6 +89,7 @@ class MQAP(Problem):
         self.flow_units = [
             common_unit(flow, 1, room // max(int(np.abs(self._distance).max()), 1)) for flow in self.flows
         ]
+        self.rounded = not all(unit.exact for unit in (self.distance_unit, *self.flow_units))
         self._flows = np.stack([unit.count(flow) for unit, flow in zip(self.flow_units, self.flows, strict=True)])
         self.score_sizes = np.array([unit.size * self.distance_unit.size for unit in self.flow_units], np.float32)
         lengths = np.abs(self._distance).max()

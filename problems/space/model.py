@@ -90,6 +90,7 @@ class Space(Problem):
         areas = np.concatenate([self.need, self.area])
         self.area_unit = common_unit(areas, 2 * len(areas))
         self.penalty_unit = common_unit(self._penalties, 4 * len(self.rules) + 1)
+        self.rounded = not (self.area_unit.exact and self.penalty_unit.exact)
         floor = np.unique(self.floors, return_inverse=True)[1]
         relation = relation_bits(floor, self.adjacent, self.near)
         need, area = self.area_unit.count(self.need), self.area_unit.count(self.area)

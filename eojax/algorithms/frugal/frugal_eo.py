@@ -13,7 +13,7 @@ from ...kernels.credit import Credit
 from ...kernels.points import largest
 from ...problem import Encoding, Points, Problem
 from ...settings import setting
-from ..base import Algorithm, Info, State
+from ..base import Algorithm, Info, State, prove_setting
 from ..proposer import Proposer
 from . import effects
 
@@ -57,6 +57,7 @@ class FrugalEO(Proposer):
         None, "the best solutions so far, which new ones are made from", kind=int, low=1, high=10**4
     )
     drafts: int = setting(8, "discrete changes drawn, of which the most promising is evaluated", low=1, high=1000)
+    prove: bool = prove_setting()
 
     def suited_to(self, problem: Problem, devices: int) -> Algorithm:
         return self.replace(population=self.population or (_BLACK_BOX_POPULATION if problem.black_box else _POPULATION))

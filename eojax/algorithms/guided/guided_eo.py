@@ -89,8 +89,8 @@ class GuidedEO(GuidedSettings):
     @_or_in_loops
     def suited_to(self, problem: Problem, devices: int) -> Algorithm:
         """Hands over what it cannot solve, unless that would drop settings."""
-        if self.obstacle(problem) and self == GuidedEO(population=self.population):
-            return FrugalEO(population=self.population).suited_to(problem, devices)
+        if self.obstacle(problem) and self == GuidedEO(population=self.population, prove=self.prove):
+            return FrugalEO(population=self.population, prove=self.prove).suited_to(problem, devices)
         suited = super().suited_to(problem, devices)
         if self.population or overrides(problem, *_OWN_PARTS):
             return suited

@@ -4,7 +4,7 @@ import dataclasses
 from typing import ClassVar
 
 from ...settings import setting
-from ..base import Algorithm
+from ..base import Algorithm, prove_setting
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -17,3 +17,4 @@ class GuidedSettings(Algorithm):
     episode: float = setting(16.0, "mean steps per component before a member restarts", low=0, high=10**6)
     penalty_rise: float = setting(0.005, "growth per step of a broken constraint's penalty", low=0, high=1)
     penalty_fall: float = setting(0.03, "decay per step of all penalties while none is broken", low=0, high=1)
+    prove: bool = prove_setting()

@@ -1,6 +1,6 @@
 // Charts on canvas. Each has a layer that is drawn once, and one above it for the marks that move.
 
-const BLUE = "#1f5fa8", ORANGE = "#d95f02", RED = "#b2182b", GRID = "#e7ebef", FADED = "#cfd6dd", INK = "#46505a";
+const BLUE = "#1f5fa8", GREEN = "#1b9e77", ORANGE = "#d95f02", RED = "#b2182b", GRID = "#e7ebef", FADED = "#cfd6dd", INK = "#46505a";
 const LINES_PER_FRAME = 400;
 const NUMBERS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
 const shown = (value) => (typeof value === "bigint" ? value.toLocaleString("en-US") : Number.isNaN(value) ? "" : NUMBERS.format(value + 0));
@@ -108,7 +108,7 @@ function scatterChart(box, data, allowed) {
   line(base, staircase(data.bound, data.signs[0] > 0).map(place), ORANGE, 1.5);
   if (data.bound.length === 1) dot(base, place(data.bound[0]), 6, ORANGE);
   const radius = Math.min(Math.max(28 / Math.sqrt(spots.length), 1.5), 4.5);
-  spots.forEach((spot, row) => dot(base, spot, radius, allowed[row] ? BLUE : FADED));
+  spots.forEach((spot, row) => dot(base, spot, radius, !allowed[row] ? FADED : data.proven.has(row) ? GREEN : BLUE));
   return {
     spot: (row) => spots[row],
     nearest: (x, y) => closest(spots.length, allowed, (row) => (spots[row][0] - x) ** 2 + (spots[row][1] - y) ** 2),

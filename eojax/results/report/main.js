@@ -3,6 +3,7 @@
 const MOST_ROWS = 1500;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent), planOf = planner(data);
+data.proven = new Set(data.proven);
 let picked = data.picked, allowed = data.points.map(() => true), chart;
 
 function element(tag, content = [], className = "") {
@@ -46,6 +47,7 @@ function pick(row) {
   if (!data.points[row]) return;
   chart.mark((picked = row), -1);
   const plan = planOf(row), place = `Point ${shown(data.numbers[row])} of ${shown(data.total)}${row === data.knee ? ", the knee" : ""}`;
+  byId("proven").hidden = !data.proven.has(row);
   byId("point").textContent = data.feasible ? place : "The least-violating solution";
   byId("objectives").replaceChildren(...data.names.map((name, at) => element("div", [name, element("b", shown(data.points[row][at]))])));
   showLoads(plan.loads);
@@ -110,6 +112,7 @@ byId("findings").append(...data.findings.map((finding) => element("li", finding)
 byId("facts").append(...data.facts.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
 byId("hint").textContent = data.names.length === 2 ? "Click a point." : "Click a line; higher is better.";
 byId("bound-key").hidden = !data.bound.length;
+byId("proven-key").hidden = !data.proven.size || data.names.length !== 2;
 byId("plan-section").hidden = !data.points.length;
 for (const id of ["limits", "hint", "previous", "next", "knee"]) byId(id).hidden = data.points.length < 2;
 

@@ -59,6 +59,7 @@ def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
         "numbers": (rows + 1).tolist(),
         "points": (result.objectives[rows] if nearest is None else nearest.objectives[None]).tolist(),
         "solutions": packed(result.best_solutions(), rows, kinds),
+        "proven": np.flatnonzero(result.proven[rows]).tolist() if feasible else [],
         "picked": int(np.searchsorted(rows, marked[0])),
         "knee": int(np.searchsorted(rows, marked[1])),
         "bound": [] if bound is None else bound[np.argsort(bound[:, 0])].tolist(),

@@ -1,0 +1,1 @@
+"""Proving an assignment's front with the whole-knapsack bound."""
