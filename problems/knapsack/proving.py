@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from eojax.proof.regions.region_prover import RegionProver, rounding_obstacle
+from eojax.proof.regions.region_prover import RegionProver
 from eojax.proof.regions.whole_model import WholeModel
-from eojax.units import Unit
+from eojax.units import Unit, too_fine
 
 from .tables import Tables
 
@@ -32,6 +32,4 @@ def knapsack_prover(tables: Tables, units: Sequence[Unit], titles: Sequence[str]
         objectives_of=profits,
         signs=np.full(first, -1.0),
     )
-    return RegionProver(
-        model, rounding_obstacle([title for title, unit in zip(titles, units, strict=True) if not unit.exact])
-    )
+    return RegionProver(model, too_fine(dict(zip(titles, units, strict=True))))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eojax.problem import signs
-from eojax.proof.regions.region_prover import RegionProver, rounding_obstacle
+from eojax.proof.regions.region_prover import RegionProver
 from eojax.proof.regions.whole_model import WholeModel
 
 from .valuation import Valuation
@@ -12,13 +12,17 @@ from .valuation import Valuation
 def model_prover(valuation: Valuation) -> RegionProver:
     objectives = valuation.statement.objectives
     model = WholeModel(*valuation.counted, valuation.values, valuation.objectives_of, signs(objectives))
-    return RegionProver(model, rounding_obstacle(rounded_parts(valuation)))
+    if not (rounded := rounded_parts(valuation)):
+        return RegionProver(model)
+    where = rounded[0] + f" and {len(rounded) - 1:,} more" * (len(rounded) > 1)
+    remedy = "Round its numbers to fewer digits" + ", or make its real variables whole" * bool(model.real.any())
+    return RegionProver(model, f"{where} cannot be summed exactly. {remedy}")
 
 
 def rounded_parts(valuation: Valuation) -> list[str]:
     """The objectives and rows whose sums are not counted exactly.
 
-    A row with only its limit rounded, such as a third of a total, is not one: that limit is read once, as a whole count.
+    A row with only its limit rounded, such as a third of a total, is not one: that limit becomes a whole count.
     """
     statement, counting, height = valuation.statement, valuation.counting, len(valuation.statement.rows)
     expressions, units = counting.expressions, counting.units

@@ -6,12 +6,14 @@ import numpy as np
 
 from .boxes import under
 from .effort import Effort
-from .listing import forecast, listed
+from .forecast import forecast
+from .listing import listed
 from .pricing import Priced, priced
 from .relaxed import Relaxed
 from .whole_model import Finds, Part
 
 LISTING_WORK = 8000  # a listing that is forecast to cost less takes the place of more branching
+OVERRUN = 3  # times its forecast or allowance: a listing is worth nothing until it ends
 _WHOLE = 1e-6  # a value this near a whole number is worth rounding and checking
 
 
@@ -32,8 +34,10 @@ def branch(part: Part, corner: np.ndarray, effort: Effort) -> Outcome:
             continue
         low, high = own.narrowed(low, high)
         free, found = (low < high) & ~part.real, None
-        if not free.any() or forecast(part, own, high - low, np.array([own.room]))[0] <= LISTING_WORK:
-            found = listed(part, own, low, high, corner, effort)
+        if not free.any():
+            found = part.model.checked(part.values(low[None]))
+        elif forecast(part, own, high - low, np.array([own.room]))[0] <= LISTING_WORK:
+            found = listed(part, own, low, high, corner, effort, OVERRUN * LISTING_WORK)
         if found is None:
             values = np.clip((low + high) / 2 if advice.values is None else np.nan_to_num(advice.values), low, high)
             apart = np.abs(values - np.rint(values)) * free

@@ -7,10 +7,10 @@ class Effort:
     """The work that one task has done, and the most that it may do."""
 
     def __init__(self, check: Callable[[], None]) -> None:
-        self.check, self.spent, self.allowed, self.limit = check, 0.0, 0.0, 0.0
+        self.check, self.spent, self.limit = check, 0.0, 0.0
 
     def allow(self, work: float) -> None:
-        self.allowed, self.limit = work, self.spent + work
+        self.limit = self.spent + work
 
     def spend(self, work: float) -> None:
         """Raises `Abandoned` if the run is ending."""

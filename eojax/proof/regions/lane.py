@@ -4,9 +4,10 @@ import numpy as np
 
 from ..prover import Crew
 from .boxes import Boxes, under
-from .branching import LISTING_WORK, Outcome, branch
+from .branching import LISTING_WORK, OVERRUN, Outcome, branch
 from .effort import Effort
-from .listing import forecast, listed
+from .forecast import forecast, most_listed
+from .listing import can_list, is_sparse, listed
 from .mixed_integer import branch_and_cut, is_modest
 from .pricing import Priced, priced, rooms
 from .relaxed import Relaxed, pivot_work
@@ -18,6 +19,13 @@ _PIVOTS_PER_ROW = 4  # a first try is allowed these at least, since a lane start
 _GROWTH = 4  # of the work from one try to the next, so that the failed ones cost a third of the last
 _FIRST_NODES = 500
 _MOST_SHARED_WORK = 200_000  # of a listing for several regions
+_MOST_PROBED, _WORTH_A_PROBE = 3e7, 3e5  # solutions, by `most_listed`, in a probe and in the region that it is made in
+_PROBED_PART = 0.03  # of the region's solutions, at most, so that a probe in vain costs little
+_PROBED_SHARES = 2.0 ** -np.arange(0, 8, 0.5)  # of a region's room
+FIRST_REACH = 120.0  # the variables that a listing in a sparse model is first tried with
+_REACH_STEP, _REACH_CREEP = 1.15, 1.01  # its change after a listing that was quick or too long, and after none
+_QUICK_SHARE = 0.4  # of the allowance
+_MOST_STRETCH = 2  # of a region's room, to take in its neighbours
 
 
 def allowance(part: Part, failures: int) -> float:
@@ -26,17 +34,19 @@ def allowance(part: Part, failures: int) -> float:
 
 
 class Lane:
-    def __init__(self, part: Part, boxes: Boxes, crew: Crew) -> None:
-        self.part, self.boxes, self.crew = part, boxes, crew
+    def __init__(self, part: Part, boxes: Boxes, reach: float, crew: Crew) -> None:
+        self.part, self.boxes, self.reach, self.crew = part, boxes, reach, crew
         self.effort, self.finds = Effort(crew.check), part.model.nothing()
         self.closed = 0
 
-    def work(self, share: float) -> "Lane":
-        """Go on until that share of the hardest region's allowance is spent."""
+    def work(self) -> "Lane":
+        """Go on until the hardest region's allowance is spent."""
         boxes, effort, most_failures = self.boxes, self.effort, int(self.boxes.failures.max())
         relaxed, finds = Relaxed(self.part, effort), [self.finds]
         while len(boxes) and boxes.failures.min() <= most_failures:
-            at, before = int(boxes.failures.argmin()), len(boxes)
+            # From the middle outward, so that those settled lie side by side, and the first are typical of the rest.
+            easiest = np.flatnonzero(boxes.failures == boxes.failures.min())
+            at, before = easiest[len(easiest) // 2], len(boxes)
             corner = boxes.corners[at]
             outcome = self._attempt(relaxed, corner, int(boxes.failures[at]))
             boxes.failures[at] += 1  # it counts only if the box is neither settled nor cut
@@ -46,19 +56,22 @@ class Lane:
             for scores in outcome.finds.scores:
                 boxes.cut(scores - 1)
                 effort.check()
-            if effort.spent + boxes.work >= share * allowance(self.part, most_failures):
+            if effort.spent + boxes.work >= allowance(self.part, most_failures):
                 break
         self.finds = Finds.joined(*finds).front()
         return self
 
     def _attempt(self, relaxed: Relaxed, corner: np.ndarray, failures: int) -> Outcome:
         part, effort, low = self.part, self.effort, np.zeros(len(self.part.span), np.int64)
-        effort.allow(allowance(part, failures))
+        effort.allow(work := allowance(part, failures))
         own = priced(part, relaxed.advice(low, part.span, corner).prices, low, part.span, corner)
         others = rooms(part, own, corner, self.boxes.corners)
         if own.room < 0:
             return Outcome(self.finds, self.boxes.corners[others < 0])
-        if (outcome := self._list_together(own, others)) is not None:
+        if len((finds := self._probe(own, corner)).scores):
+            return Outcome(finds, corner[None][:0])
+        sparse = can_list(part) and is_sparse(part.dense[: -part.objectives])
+        if (outcome := (self._list_on_trial if sparse else self._list_together)(own, others, work)) is not None:
             return outcome
         narrow = part.within(*own.narrowed(low, part.span))
         if failures >= OWN_TRIES and is_modest(narrow):
@@ -66,18 +79,43 @@ class Lane:
             outcome = branch_and_cut(narrow, corner, own.prices[-len(corner) :], nodes, effort, self.crew)
             if len(outcome.settled) or under(outcome.finds.scores, corner).any():
                 return outcome
-            effort.allow(allowance(part, failures))
+        effort.allow(work)
         return branch(narrow, corner, effort)
 
-    def _list_together(self, own: Priced, others: np.ndarray) -> Outcome | None:
+    def _probe(self, own: Priced, corner: np.ndarray) -> Finds:
+        """A region with much room may be far from empty. A short listing then finds its best points, which cut it."""
+        part, sizes = self.part, own.room * _PROBED_SHARES
+        counts = most_listed(part, own, part.span, sizes)
+        short = counts <= min(_MOST_PROBED, _PROBED_PART * counts[0])
+        if counts[0] < _WORTH_A_PROBE or not short.any():
+            return self.finds
+        least = own._replace(room=float(sizes[short.argmax()]))
+        finds = listed(part, least, np.zeros_like(part.span), part.span, corner, self.effort, _FIRST_WORK) or self.finds
+        return finds.at(under(finds.scores, corner))
+
+    def _list_together(self, own: Priced, others: np.ndarray, most_work: float) -> Outcome | None:
         """One listing serves every region with no more room. Take the one that costs least for each, if it is cheap."""
-        part, order = self.part, others.argsort(kind="stable")
-        sizes = np.maximum(others[order], own.room)
-        work = forecast(part, own, part.span, sizes)
+        sizes = np.maximum(np.sort(others), own.room)
+        work = forecast(self.part, own, self.part.span, sizes)
         each = np.where(work <= _MOST_SHARED_WORK, work / np.arange(1, len(work) + 1), np.inf)
-        if each.min() > LISTING_WORK:
+        return None if each.min() > LISTING_WORK else self._list(own, others, sizes[each.argmin()], OVERRUN * most_work)
+
+    def _list_on_trial(self, own: Priced, others: np.ndarray, most_work: float) -> Outcome | None:
+        """Sparse rows stop so many partial solutions that no forecast holds. So learn how many variables are too many."""
+        losses, reach = np.sort(np.abs(own.costs)), self.reach
+        beyond = losses[int(reach)] if reach < len(losses) else np.inf
+        if beyond <= own.room:
+            self.reach *= _REACH_CREEP
             return None
-        room = float(sizes[each.argmin()])
-        corners, low = self.boxes.corners[others <= room], np.zeros(len(part.span), np.int64)
-        finds = listed(part, own._replace(room=room), low, part.span, corners.max(axis=0), self.effort)
+        room, before = others[(others < beyond) & (others <= _MOST_STRETCH * own.room)].max(), self.effort.spent
+        outcome, variables = self._list(own, others, room, most_work), int((losses <= room).sum())
+        if outcome is None:
+            self.reach = variables / _REACH_STEP
+        elif self.effort.spent - before < _QUICK_SHARE * most_work:
+            self.reach = max(reach, variables * _REACH_STEP)
+        return outcome
+
+    def _list(self, own: Priced, others: np.ndarray, room: float, most_work: float) -> Outcome | None:
+        part, corners, low = self.part, self.boxes.corners[others <= room], np.zeros_like(self.part.span)
+        finds = listed(part, own._replace(room=room), low, part.span, corners.max(axis=0), self.effort, most_work)
         return None if finds is None else Outcome(finds, corners)

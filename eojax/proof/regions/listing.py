@@ -6,91 +6,110 @@ from .effort import Effort
 from .pricing import Priced
 from .whole_model import Finds, Part, exact_front_rows
 
-_LEVEL_WORK, _CELL_WORK = 35, 0.006  # of one step of one variable, and of each number of each partial solution there
-_FORECAST_WORK = 3e-5  # for each number of each solution that `forecast` counts. The rows stop most of them early
-_MOST_WORK = 3  # times what the region is allowed: a listing is worth nothing until it ends, so it may overrun
-_CHECK_WORK = 0.01  # for each entry of the model and each solution that is checked in full
+LEVEL_WORK, _CELL_WORK = 35, 0.004  # of one step of one variable, and of each number of each partial solution there
+_SORT_WORK = 0.3  # for each solution that comes through
+CHECK_WORK = 0.01  # for each entry of the model and each solution that is checked in full
 _MOST_CELLS = 2**23  # held at once, which bounds the memory
-_MOST_VARIABLES = 400  # with more, the steps alone cost more than branching would
-_WORD_BITS = 62
-_RATES = 2.0 ** np.arange(-1, 6.5, 0.75)[:, None]  # tried in `forecast`, per whole room
+_CHECKED_ENTRIES = 2**20  # likewise, of the solutions that are checked at once
+_WORD_BITS = {np.int32: 30, np.int64: 62}  # with one to spare, for a difference
+_SPARSE = 0.5  # the share of entries under which it pays to finish one row after another
 
 
-def forecast(part: Part, own: Priced, span: np.ndarray, rooms: np.ndarray) -> np.ndarray:
-    """(B,) about the work of a listing in each room, if the variables may take (N,) steps.
+def can_list(part: Part) -> bool:
+    return part.matrix.shape[0] * part.matrix.shape[1] <= _MOST_CELLS
 
-    At any rate r, at most exp(r room) times the sum of exp(-r loss) over all the solutions fit in the room.
-    """
-    losses = np.abs(own.costs)
-    free = (span > 0) & ~part.real & (losses <= rooms.max())
-    if (free & (losses <= own.room)).sum() > _MOST_VARIABLES or part.matrix.shape[0] * len(span) > _MOST_CELLS:
-        return np.full(len(rooms), np.inf)
-    losses, values, unit = losses[free], span[free] + 1.0, own.room or 1.0
-    decay = np.maximum(_RATES * (losses / unit), 1e-30)
-    sums = np.log(np.expm1(-decay * values) / np.expm1(-decay)).sum(axis=1, keepdims=True)
-    counts = np.minimum((sums + _RATES * (rooms / unit)).min(axis=0), np.log(values).sum())
-    each = _FORECAST_WORK * (part.matrix.shape[0] + 2) + _CHECK_WORK * part.size * part.real.any()
-    steps = np.minimum(values - 1, own.room / np.maximum(losses, 1e-200)).sum() if own.room else (values - 1).sum()
-    return np.exp(np.minimum(counts, 100)) * each + _LEVEL_WORK * min(steps, (values - 1).sum())
+
+def is_sparse(entries: np.ndarray) -> bool:
+    return np.count_nonzero(entries) < _SPARSE * entries.size
 
 
 def listed(
-    part: Part, own: Priced, low: np.ndarray, high: np.ndarray, corner: np.ndarray, effort: Effort
+    part: Part, own: Priced, low: np.ndarray, high: np.ndarray, corner: np.ndarray, effort: Effort, most_work: float
 ) -> Finds | None:
     """Finds that equal or dominate every solution in the room, under the corner and within the (N,) bounds.
 
-    It is None if they are too many.
+    It is None if they are too many for the work or the memory.
     """
-    (low, high), last = own.narrowed(low, high), effort.spent + _MOST_WORK * effort.allowed
+    (low, high), last = own.narrowed(low, high), effort.spent + most_work
     rest, losses = np.where(own.costs < 0, high, low), np.abs(own.costs)
-    # The dearest go first, since few partial solutions can afford them. Real variables are left open to the end.
-    free = np.flatnonzero(low < high)
-    free = free[np.lexsort((-losses[free], part.real[free]))]
-    span, way, levels = (high - low)[free], np.where(own.costs[free] < 0, -1, 1), int((~part.real[free]).sum())
-    moves = (part.dense[:, free] * way).T
+    # Real variables take no steps: they are left open to the end.
+    whole = _in_order(part, np.flatnonzero((low < high) & ~part.real), losses)
+    free, levels = np.append(whole, np.flatnonzero((low < high) & part.real)), len(whole)
+    span, way = (high - low)[free], np.where(own.costs[free] < 0, -1, 1)
+    moves, height = (part.dense[:, free] * way).T, len(part.least)
+    kind = np.int32 if max((part.most - part.least).max(), span.max(initial=0)) < 2**30 else np.int64
+
+    # For each level, the sums that the variables still to come can bring within the limits.
     least, most = (_from_each_on(pick(moves * span[:, None], 0)) for pick in (np.minimum, np.maximum))
-    ceilings, floors = part.limits_under(corner) - least, part.row_low - most
-    # A row's slack is sure once the variables to come cannot take it up.
-    filled = np.where(own.prices > 0, part.row_high - most, part.row_low - least)
-    slack_rows = np.flatnonzero(own.prices[: -part.objectives])
+    ceilings, floors = (part.limits_under(corner) - least).astype(kind), (part.row_low - most).astype(kind)
+    # Slack that they cannot take up is sure to be paid for.
+    slack_rows = np.flatnonzero((own.prices * (part.row_low < part.row_high))[: -part.objectives])
+    filled = np.where(own.prices > 0, part.row_high - most, part.row_low - least)[:, slack_rows, None]
+    slack_prices = own.prices[slack_rows, None]
 
     # Under its rows' sums, a partial solution holds the steps that it took, packed into words.
-    word, shift = _packing(span[:levels])
-    height, marks = moves.shape[1], np.zeros((levels, word.max(initial=0) + 1), np.int64)
+    word, shift, mask = _packing(span[:levels], _WORD_BITS[kind])
+    marks = np.zeros((levels, word.max(initial=0) + 1), kind)
     marks[np.arange(levels), word] = 1 << shift
-    moves = np.hstack([moves[:levels], marks])[:, :, None]
-    sums, spent = np.append(part.matrix @ rest, np.zeros(marks.shape[1], np.int64))[:, None], np.zeros(1)
+    changes = np.hstack([moves[:levels].astype(kind), marks])[:, :, None]
+    sums, spent = np.append(part.matrix @ rest, np.zeros(marks.shape[1], int)).astype(kind)[:, None], np.zeros(1)
     for level in range(levels + 1):
-        rows = sums[:height]
-        kept = ((floors[level, :, None] <= rows) & (rows <= ceilings[level, :, None])).all(axis=0)
-        slack = (filled[level, slack_rows, None] - rows[slack_rows]) * own.prices[slack_rows, None]
-        left = own.room - spent - np.maximum(slack, 0).sum(axis=0)
-        kept = np.flatnonzero(kept & (left >= 0))
+        rows = np.flatnonzero(moves[level - 1]) if level else np.arange(height)
+        now = sums[rows] if len(rows) < height else sums[:height]
+        fits = ((floors[level, rows, None] <= now) & (now <= ceilings[level, rows, None])).all(axis=0)
+        if len(slack_rows):
+            fits &= spent + np.maximum((filled[level] - sums[slack_rows]) * slack_prices, 0).sum(axis=0) <= own.room
+        kept = np.flatnonzero(fits)
         if level == levels or not len(kept):
             break
-        loss, choices, cells = losses[free[level]], [kept], len(kept) * len(sums)
-        room = own.room - spent[kept]
+        loss, room, choices, count = losses[free[level]], own.room - spent[kept], [kept], len(kept)
         while len(choices) <= span[level] and len(able := kept[room >= loss * len(choices)]):
             choices.append(able)
-            if (cells := cells + len(able) * len(sums)) > _MOST_CELLS or effort.spent > last:
+            count += len(able)
+            effort.spend(LEVEL_WORK)
+            if count * len(sums) > _MOST_CELLS or effort.spent > last:
                 return None
-        effort.spend(_LEVEL_WORK * max(len(choices) - 1, 1) + _CELL_WORK * cells)
+        effort.spend(_CELL_WORK * count * len(sums))
         parents, start = np.concatenate(choices), len(kept)
         sums, spent = sums.take(parents, axis=1), spent[parents]
         for step, able in enumerate(choices[1:], 1):
-            sums[:, start : start + len(able)] += step * moves[level]
+            sums[:, start : start + len(able)] += step * changes[level]
             spent[start : start + len(able)] += step * loss
             start += len(able)
-    if levels == len(free):
+
+    sorted_first = levels == len(free)  # the scores are known without the real variables
+    if len(kept) > 1 and effort.spent + len(kept) * (_SORT_WORK if sorted_first else CHECK_WORK * part.size) > last:
+        return None
+    effort.spend(_SORT_WORK * len(kept))
+    if sorted_first:
         kept = kept[exact_front_rows(sums[height - part.objectives : height, kept].T)]
-    finds, batch = [], max(_MOST_CELLS // 8 // part.size, 1)
-    for start in range(0, max(len(kept), 1), batch):
+    finds, batch = [part.model.nothing()], max(_CHECKED_ENTRIES // part.model.size, 1)
+    for start in range(0, len(kept), batch):
         words = sums[height:, kept[start : start + batch]].T
         steps = np.tile(rest, (len(words), 1))
-        steps[:, free[:levels]] += way[:levels] * (words[:, word] >> shift & (1 << _bits(span[:levels])) - 1)
-        effort.spend(_LEVEL_WORK * 8 + _CHECK_WORK * part.size * len(words))
+        steps[:, whole] += way[:levels] * (words[:, word] >> shift & mask)
+        effort.spend(LEVEL_WORK + CHECK_WORK * part.model.size * len(words))
         finds.append(part.model.checked(part.values(steps)).front())
     return Finds.joined(*finds).front()
+
+
+def _in_order(part: Part, columns: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    """The dearest first, since few partial solutions can afford them.
+
+    Sparse rows are finished one by one, the shortest first, as a finished row stops all that break it.
+    """
+    columns = columns[np.argsort(-losses[columns], kind="stable")]
+    entries = part.dense[: -part.objectives, columns] != 0
+    if not is_sparse(entries):
+        return columns
+    left, turn = entries.sum(axis=1), np.full(len(columns), len(entries))
+    for finished in range(len(entries)):
+        if not left.any():
+            break
+        taken = entries[np.where(left > 0, left, len(columns) + 1).argmin()] & (turn > finished)
+        turn[taken] = finished
+        left -= entries[:, taken].sum(axis=1)
+    return columns[turn.argsort(kind="stable")]
 
 
 def _from_each_on(terms: np.ndarray) -> np.ndarray:
@@ -98,16 +117,12 @@ def _from_each_on(terms: np.ndarray) -> np.ndarray:
     return np.vstack([terms[::-1].cumsum(axis=0)[::-1], np.zeros(terms.shape[1], np.int64)])
 
 
-def _bits(span: np.ndarray) -> np.ndarray:
-    return np.array([steps.bit_length() for steps in span.tolist()], np.int64)
-
-
-def _packing(span: np.ndarray) -> np.ndarray:
-    """(2, L) the word and the lowest bit that hold each variable's steps."""
+def _packing(span: np.ndarray, word_bits: int) -> np.ndarray:
+    """(3, L) the word that holds each variable's steps, their lowest bit in it, and their mask."""
     places, word, used = [], 0, 0
-    for bits in _bits(span).tolist():
-        if used + bits > _WORD_BITS:
+    for bits in map(int.bit_length, span.tolist()):
+        if used + bits > word_bits:
             word, used = word + 1, 0
-        places.append((word, used))
+        places.append((word, used, (1 << bits) - 1))
         used += bits
-    return np.array(places, np.int64).reshape(-1, 2).T
+    return np.array(places, np.int64).reshape(-1, 3).T

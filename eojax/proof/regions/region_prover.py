@@ -7,28 +7,21 @@ import numpy as np
 from ...spread import front_rows
 from ..prover import Crew, Prover
 from .boxes import Boxes, neighbourhoods
-from .lane import OWN_TRIES, Lane
+from .lane import FIRST_REACH, OWN_TRIES, Lane
 from .whole_model import Finds, Part, WholeModel, exact_front_rows
 
 _CUTTING_WORK = 150_000  # in a turn, to take the front's new points out of the regions
 _MOST_BOXES = 30_000  # many objectives make far more boxes than points, so further points wait until some are closed
 _BATCH_ENTRIES = 2**21  # of the search's solutions that are checked at once
-_FIRST_SHARES = (0.25, 0.5)  # of a lane's work in the first turns, which show whether a proof is in reach
+_FAST_GAIN, _MOST_PATIENCE = 0.03, 8  # of the front in an exchange; and one turn in so many is taken regardless
+_SHORT_WORK = 400_000  # a proof that takes no longer than a few exchanges does not wait for the search
 _BOUND_WORK, _MOST_BOUND_POINTS = 700_000, 20_000
 
 # A run that was not asked to be exact. Its usual ten seconds are about 10,000,000 units of work.
 _MOST_SIZE, _MOST_VARIABLES = 12_000, (3000, 3000, 100, 60, 40, 40, 40, 40)  # the latter for one to eight objectives
 _VARIABLES_PER_EXCHANGE, _LONGEST_WAIT = 25, 12  # a larger model waits for a better front, which leaves less to list
-_TRIAL_WORK = 120_000  # it may spend this much whatever comes of it
+_TRIAL_WORK, _TRIAL_LANES = 100_000, 2  # it may spend this much whatever comes of it, in small turns
 _WORK_IN_REACH = 2_500_000  # and goes on while the whole proof is forecast to take less
-
-
-def rounding_obstacle(rounded: list[str]) -> str | None:
-    """Why nothing can be proven, if any objectives or rows are named as `rounded`."""
-    if not rounded:
-        return None
-    others = f" and {len(rounded) - 1:,} more" * (len(rounded) > 1)
-    return f"the numbers in {rounded[0]}{others} have too many digits to be summed exactly. Round them to fewer digits"
 
 
 class _State(NamedTuple):
@@ -38,9 +31,26 @@ class _State(NamedTuple):
     corners: np.ndarray  # (B, k) of the open boxes, which hold every point of the exact front that is still missing
     failures: np.ndarray  # (B,)
     settled: np.ndarray  # (S, k)
+    reach: float = FIRST_REACH  # as the lanes have learnt it
     turns: int = 0
     closed: int = 0
     work: float = 0.0
+
+    @property
+    def share_done(self) -> float:
+        return self.closed / max(self.closed + len(self.corners) + int(self.waiting.sum()), 1)
+
+    @property
+    def in_reach(self) -> bool:
+        return self.work < _WORK_IN_REACH * self.share_done
+
+    @property
+    def is_long(self) -> bool:
+        return self.work > _SHORT_WORK * self.share_done
+
+    @property
+    def on_trial(self) -> bool:
+        return self.work < _TRIAL_WORK and not self.in_reach
 
 
 class RegionProver(Prover):
@@ -65,13 +75,22 @@ class RegionProver(Prover):
         if self.finished:
             return
         state = self._with_points(self._state, self._checked(np.asarray(found), crew))
-        state = self._with_cuts(state, crew)
-        if len(state.corners) and (not state.waiting.any() or len(state.corners) >= _MOST_BOXES):
-            state = self._with_closings(state, crew)
+        gained = state.waiting.sum() - self._state.waiting.sum()
+        # While the search gains fast, it finds points more cheaply than a long proof would.
+        if not (gained > _FAST_GAIN * len(state.scores) and state.turns % _MOST_PATIENCE and state.is_long):
+            state = self._with_cuts(state, crew)
+            if len(state.corners) and (not state.waiting.any() or len(state.corners) >= _MOST_BOXES):
+                state = self._with_closings(state, crew)
         self._adopt(state._replace(turns=state.turns + 1))
 
     def _checked(self, found: np.ndarray, crew: Crew) -> Finds:
-        batch = max(_BATCH_ENTRIES // (self.model.matrix.nnz + self.model.costs.size), 1)
+        if len(found) and not self.model.real.any():
+            # The scores are then cheap, and show that most of the points are not new.
+            known = self._state.scores
+            scores = np.einsum("pn,kn->pk", found, self.model.costs, dtype=np.int64, casting="unsafe")
+            rows = exact_front_rows(np.concatenate([known, scores]))
+            found = found[rows[rows >= len(known)] - len(known)]
+        batch = max(_BATCH_ENTRIES // self.model.size, 1)
         batches = crew.map(lambda start: self.model.checked(found[start : start + batch]), range(0, len(found), batch))
         return self.model.nothing().joined(*batches)
 
@@ -98,14 +117,14 @@ class RegionProver(Prover):
         part = self._part = self._part or Part.of(self.model)
         due = state.failures == state.failures.min()
         order = np.flatnonzero(due)[np.lexsort(state.corners[due].T)]
-        share = _FIRST_SHARES[state.turns] if state.turns < len(_FIRST_SHARES) else 1.0
+        count = _TRIAL_LANES if state.on_trial else crew.lanes
 
         def work(rows: np.ndarray) -> Lane:
             rows = order[np.sort(rows)]
             own = Boxes(state.corners[rows], state.failures[rows], state.settled[:0], self._least)
-            return Lane(part, own, crew).work(share)
+            return Lane(part, own, state.reach, crew).work()
 
-        lanes = crew.map(work, neighbourhoods(state.corners[order], crew.lanes))
+        lanes = crew.map(work, neighbourhoods(state.corners[order], count))
         settled = np.concatenate([state.settled, *(lane.boxes.settled for lane in lanes)])
         corners = np.concatenate([state.corners[~due], *(lane.boxes.corners for lane in lanes)])
         failures = np.concatenate([state.failures[~due], *(lane.boxes.failures for lane in lanes)])
@@ -116,25 +135,18 @@ class RegionProver(Prover):
             corners=corners[rows],
             failures=failures[rows],
             settled=settled,
+            reach=float(np.median([lane.reach for lane in lanes])),
             closed=state.closed + sum(lane.closed for lane in lanes),
             work=state.work + sum(lane.effort.spent + lane.boxes.work for lane in lanes),
         )
 
     def rest(self) -> int | None:
         state, (objectives, variables) = self._state, self.model.costs.shape
-        size = self.model.matrix.nnz + self.model.costs.size
-        if self.finished or size > _MOST_SIZE or variables > _MOST_VARIABLES[objectives - 1]:
+        if self.finished or self.model.size > _MOST_SIZE or variables > _MOST_VARIABLES[objectives - 1]:
             return None
         if not state.turns:
-            return min(variables // _VARIABLES_PER_EXCHANGE, _LONGEST_WAIT)
-        if state.failures.min() >= OWN_TRIES:
-            return None
-        in_reach = state.work * (state.closed + self._open) <= _WORK_IN_REACH * state.closed
-        return 1 if in_reach or state.work < _TRIAL_WORK else None
-
-    @property
-    def _open(self) -> int:
-        return len(self._state.corners) + int(self._state.waiting.sum())
+            return min(1 + variables // _VARIABLES_PER_EXCHANGE, _LONGEST_WAIT)
+        return 1 if (state.in_reach or state.on_trial) and state.failures.min() < OWN_TRIES else None
 
     @property
     def finished(self) -> bool:
@@ -142,7 +154,7 @@ class RegionProver(Prover):
 
     @property
     def share_done(self) -> float:
-        return 1.0 if self.finished else self._state.closed / (self._state.closed + self._open)
+        return 1.0 if self.finished else self._state.share_done
 
     @property
     def left(self) -> str:

@@ -49,6 +49,10 @@ class WholeModel(NamedTuple):
     objectives_of: Callable[[np.ndarray], np.ndarray]  # (P, k) scores -> objectives, just as `measure` gives them
     signs: np.ndarray  # (k,) which turn those objectives into ones to minimise
 
+    @property
+    def size(self) -> int:
+        return self.matrix.nnz + self.costs.size
+
     def checked(self, candidates: np.ndarray) -> Finds:
         """The feasible ones among (P, n) whole candidates, which are first brought within the bounds."""
         solutions = np.where(self.real, 0, np.clip(candidates.astype(np.int64), self.low, self.high))
@@ -59,7 +63,7 @@ class WholeModel(NamedTuple):
         return Finds(solutions[feasible].astype(narrowest), values[feasible] @ self.costs.T)
 
     def nothing(self) -> Finds:
-        return self.checked(np.zeros((0, len(self.low)), np.int64))
+        return Finds(np.zeros((0, len(self.low)), np.int8), np.zeros((0, len(self.costs)), np.int64))
 
 
 class Part:
