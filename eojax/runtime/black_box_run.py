@@ -191,8 +191,8 @@ class Rounds(Run):
         values = self._values(solutions) * self._factors + 0.0
         return values[:, :-1], values[:, -1]
 
-    def kept_solutions(self) -> np.ndarray:
-        starts = super().kept_solutions()
+    def kept_starts(self) -> np.ndarray:
+        starts = super().kept_starts()
         return starts[[key in self.known for key, _ in self._keyed(starts)]]
 
 

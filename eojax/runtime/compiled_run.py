@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..problem import Points
+from ..problem import Points, signs
 from ..results.result import Result
+from ..spread import front_rows, spread
 from .archive import Archive, pruned
 from .cluster.team import Team
 from .engines.chunk_engine import ChunkEngine
@@ -217,14 +218,16 @@ class CompiledRun(Run):
             self.bound = bound[self.front_rows(bound)]
         return super().result(reason)
 
-    def kept_solutions(self) -> np.ndarray:
-        """A proven front too, as the archive may have thinned it or compared it in 32 bits; unless it is too long."""
-        starts = super().kept_solutions()
-        if self._proving is None or not self._proving.proven:
-            return starts
-        front = self._proving.standing.solutions
-        fits = len(front) <= (self.plan.capacity or len(front)) or (self.plan.exact and self.plan.keeps_starts)
-        return np.concatenate([starts, front]) if fits else starts
+    def front_solutions(self) -> np.ndarray:
+        """A proven front takes the place of the archive, which may have thinned it or compared it in 32 bits."""
+        if self._proving is None or not self._proving.proven or not len(front := self._proving.standing.solutions):
+            return super().front_solutions()
+        points = self.measure(front)[0] * signs(self.problem.objectives)
+        rows, plan = front_rows(points), self.plan
+        most = (
+            None if plan.exact and plan.keeps_starts else plan.capacity
+        )  # only the user's own size thins an exact run
+        return front[rows[spread(points[rows], most or len(rows))]]
 
     def progress(self) -> Progress:
         now = super().progress()

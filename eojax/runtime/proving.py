@@ -30,7 +30,7 @@ class Proving:
         self._lanes = int(np.clip(plan.algorithm.population_size() // _MEMBERS_PER_LANE, *_LANES))
         first = prover.rest()
         self.standing = Standing(int(first is None or first > 0) if plan.exact else first, False, prover.solutions)
-        self._method, self._compiled = type(prover).__name__, False
+        self._method, self._compiled, self._begun = type(prover).__name__, False, False
 
     def compile(self) -> None:
         if not self._compiled:
@@ -59,7 +59,7 @@ class Proving:
             return self._standing(None if rest is None else exchanges + max(rest, 1))
 
         if (standing := team.combine(None, take)) is not None:
-            self.standing = Standing(*standing)
+            self.standing, self._begun = Standing(*standing), True
         return standing is not None
 
     def _standing(self, next_turn: int | None) -> Standing:
@@ -67,10 +67,10 @@ class Proving:
         return Standing(next_turn, bool(prover.finished), prover.solutions, float(prover.share_done), prover.left)
 
     def bound(self, team: Team, known: np.ndarray | None) -> np.ndarray | None:
-        return team.combine(None, lambda _: self._prover.bound(known) if self._compiled else known)
+        return team.combine(None, lambda _: self._prover.bound(known) if self._begun else known)
 
     def snapshot(self) -> dict[str, Any] | None:
-        if not self.standing.left:
+        if not self._begun:
             return None
         return {"method": self._method, "next_turn": self.standing.next_turn, "state": self._prover.snapshot()}
 
@@ -79,4 +79,4 @@ class Proving:
         if saved is not None and saved["method"] == self._method:
             self.compile()
             self._prover.restore(saved["state"])
-            self.standing = self._standing(0 if self._exact else saved["next_turn"])
+            self.standing, self._begun = self._standing(0 if self._exact else saved["next_turn"]), True

@@ -84,8 +84,12 @@ class Run(ABC):
     def memory(self) -> Any:
         return None
 
-    def kept_solutions(self) -> np.ndarray:
-        """(S, n) what the result considers beside the archive."""
+    def front_solutions(self) -> np.ndarray:
+        """(P, n) the archive's; or with nothing feasible, the least violating one."""
+        self.archive.merge()
+        return self.archive.held()
+
+    def kept_starts(self) -> np.ndarray:
         return self.plan.starts if self.plan.keeps_starts else self.plan.starts[:0]
 
     def seconds(self) -> float:
@@ -104,12 +108,9 @@ class Run(ABC):
 
     def result(self, reason: str) -> Result:
         """The archive, recomputed in 64 bits and filtered again."""
-        self.archive.merge()
-        problem, solutions = self.problem, self.archive.solutions
-        if self.archive.least_violating is not None:
-            solutions = self.archive.least_violating[None]
-        if len(kept := self.kept_solutions()):  # thinning or rounding may have lost one
-            solutions = np.concatenate([solutions, kept.astype(solutions.dtype)])
+        problem, solutions = self.problem, self.front_solutions()
+        if len(starts := self.kept_starts()):  # thinning or rounding may have lost one
+            solutions = np.concatenate([solutions, starts.astype(solutions.dtype)])
         objectives, violation = self.measure(solutions)
         finite = np.isfinite(objectives).all(axis=1) & (violation < np.inf)
         rows = np.flatnonzero(finite & (violation <= 0))

@@ -12,10 +12,10 @@ from .node import Goal, Node
 
 # These gave the least work on generated instances of types B and C.
 _FIRST_PACE = 0.3  # of the step that would reach the target if the bound were linear
-_SLOWING = 0.75  # of the pace, whenever the bound has stood still for a while
-_LEAST_PATIENCE, _PATIENCE_DIVISOR = 4, 20  # that while is this many steps, or the steps allowed over this
+_QUICKENING, _SLOWING = 1.1, 0.75  # of the pace: when the bound rises, and when it has stood still for a while
+_LEAST_PATIENCE, _PATIENCE_DIVISOR = 2, 20  # that while is this many steps, or the steps allowed over this
 _MOMENTUM = 0.7  # of the last direction, which damps the zigzag
-_OVERSHOOT = 1.3  # notches past the target that a step aims for, as the bound must pass it to prune
+_OVERSHOOT = 0.7  # notches past the target that a step aims for, as the bound must pass it to prune
 _LEAST_LENGTH = 1e-3  # of a direction, squared: steps that have cancelled must not make the next one huge
 
 
@@ -58,7 +58,7 @@ def ascend(
         better = (found.bound > now.best.bound) | found.settled
         best = jax.tree.map(lambda new, old: jnp.where(better, new, old), found, now.best)
         stuck = ~better & (now.idle >= patience)
-        pace = jnp.where(stuck, now.pace * _SLOWING, now.pace)
+        pace = now.pace * jnp.where(better, _QUICKENING, jnp.where(stuck, _SLOWING, 1))
         direction = _MOMENTUM * now.direction + (1 - _MOMENTUM) * missing
         length = jnp.maximum((direction**2).sum(), _LEAST_LENGTH)
         moved = now.prices + pace * ((most - best.bound) + overshoot) / length * direction

@@ -14,7 +14,7 @@ from .tree import Tree, forked, planted
 
 # Steps of ascent at a root: with no prices to start from, with those of a nearby cap, and with its own.
 _COLD_STEPS, _WARM_STEPS, _OWN_STEPS = 600, 150, 60
-_FIRST_STRIDE = 2  # notches from the floor to the first target
+_FIRST_STRIDE = 3  # notches from the floor to the first target
 _GROWTH = 2  # a search that does not multiply the work spent by this was too timid, and the stride doubles
 
 

@@ -23,10 +23,10 @@ _RESOURCE_LEVELS = 64  # to which resources are rounded down, where they stand i
 
 
 def _width(tables: Tables) -> int:
+    """Entries in a row of a knapsack's table. It is a power of two, so that similar instances share a program."""
     capacity, (agents, jobs) = int(tables.capacity.max()), tables.cost.shape
-    most = min(_MOST_WIDTH, _MOST_TABLE // jobs)
-    wanted = capacity + 1 if capacity < most else min(max(_WIDTH_PER_JOB * jobs // agents, _LEAST_COARSE_WIDTH), most)
-    return max(-(-wanted // BLOCK), 1) * BLOCK
+    wanted = capacity + 1 if capacity < _MOST_WIDTH else max(_WIDTH_PER_JOB * jobs // agents, _LEAST_COARSE_WIDTH)
+    return max(2 ** (min(wanted, _MOST_WIDTH, _MOST_TABLE // jobs) - 1).bit_length(), 2 * BLOCK)
 
 
 def step_work(tables: Tables) -> int:

@@ -58,9 +58,9 @@ def node_of(goal: Goal, barred: Array, pairs: Array, width: int) -> Node:
     count, jobs = barred.shape
     unbarred = barred == OPEN
     undecided = unbarred.sum(axis=0, dtype=np.int32) != 1
-    given = unbarred & ~undecided
+    given = unbarred & ~undecided[None]
     rooms = goal.limits - jnp.where(given, goal.resource, 0).sum(axis=1)
-    allowed = unbarred & undecided & (goal.resource <= rooms[:, None])
+    allowed = unbarred & undecided[None] & (goal.resource <= rooms[:, None])
     possible = (rooms >= 0).all() & (allowed.any(axis=0) | ~undecided).all()
     rooms = jnp.maximum(rooms, 0)
     grains = rooms // width + 1

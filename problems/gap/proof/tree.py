@@ -20,7 +20,7 @@ PRICE_LEVELS = 48  # depths whose prices are kept for the second child; deeper n
 _NODE_STEPS = 25  # of ascent: with fewer the trees grow, and more seldom prune
 _SHARE_FOR_NEW_PRICES = 0.3  # of the undecided jobs: a node whose bound decides more is priced again, not split
 # The job to split on is a dear one that the knapsacks dispute; and among such, one with few easy options.
-_URGENCY, _EASE_POWER = 8, 4
+_URGENCY = 8
 
 
 class Tree(NamedTuple):
@@ -65,7 +65,7 @@ def forked(tree: Tree) -> tuple[Tree, Tree]:
 
 def _offered(goal: Goal, tree: Tree, solution: Array) -> Tree:
     """The knapsacks may have counted in coarse grains, so the solution is checked in full."""
-    held = solution == jnp.arange(len(goal.limits), dtype=np.int32)[:, None]
+    held = solution[None] == jnp.arange(len(goal.limits), dtype=np.int32)[:, None]
     cost = jnp.where(held, goal.cost, 0).sum()
     good = (jnp.where(held, goal.resource, 0).sum(axis=1) <= goal.limits).all() & (cost <= tree.target)
     target = jnp.where(goal.any_will_do, -1, cost - 1)
@@ -85,7 +85,7 @@ def _least(keys: Array) -> Array:
 
 def _pair_to_try(kept: Array, share: Array, ascent: Ascent) -> tuple[Array, Array]:
     """An agent and a job, from the (m, n) pairs that are left and the share of the slack that each would use."""
-    ease = jnp.where(kept, (1 - share) ** _EASE_POWER, 0).sum(axis=0)
+    ease = jnp.where(kept, 1 - share, 0).sum(axis=0)
     prices, disputed = ascent.prices.astype(np.float32), ascent.tallies // TAKER != 1
     keys = ease - _URGENCY * (disputed + prices / (1 + prices.mean()))
     job = _least(jnp.where(kept.sum(axis=0, dtype=np.int32) > 1, keys, np.inf))
@@ -96,14 +96,14 @@ def _branched(goal: Goal, tree: Tree, node: Node, ascent: Ascent, lost: Losses) 
     """Bar each pair that would lift the bound past the target, and then go down to the first child."""
     count, jobs = tree.barred.shape
     given, denied = (jnp.where(node.allowed, part.reshape(count, jobs), 0) for part in (lost.given, lost.denied))
-    rise, slack = given - denied + denied.sum(axis=0, dtype=np.int64), tree.target * goal.scale - ascent.bound
+    rise, slack = given - denied + denied.sum(axis=0, dtype=np.int64)[None], tree.target * goal.scale - ascent.bound
     kept = node.allowed & (rise <= slack)
-    barred = jnp.where((tree.barred == OPEN) & node.undecided & ~kept, tree.depth, tree.barred)
+    barred = jnp.where((tree.barred == OPEN) & node.undecided[None] & ~kept, tree.depth, tree.barred)
     options = kept.sum(axis=0, dtype=np.int32)
     decided = (node.undecided & (options <= 1)).sum(dtype=np.int32)
     deeper = decided <= _SHARE_FOR_NEW_PRICES * node.undecided.sum(dtype=np.int32)
     agent, job = _pair_to_try(kept, rise.astype(np.float32) / (slack.astype(np.float32) + 1), ascent)
-    others = (jnp.arange(jobs, dtype=np.int32) == job) & (jnp.arange(count, dtype=np.int32) != agent)[:, None]
+    others = (jnp.arange(jobs, dtype=np.int32) == job)[None] & (jnp.arange(count, dtype=np.int32) != agent)[:, None]
     barred, depth = jnp.where(deeper & others & (barred == OPEN), tree.depth + 1, barred), tree.depth + deeper
     prices = put(put(tree.prices, tree.depth, ascent.prices), depth, ascent.prices)
     return tree._replace(barred=barred, depth=depth, path=put(tree.path, tree.depth, agent * jobs + job), prices=prices)
