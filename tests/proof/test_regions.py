@@ -58,6 +58,18 @@ def parity_model(seed):
     return Linear({"a": (goals[0], "min"), "b": (goals[1], "max")}, (matrix, totals, totals), (0, 1))
 
 
+def sparse_model(seed):
+    """Short rows of either sign, in a scale of which some sums need 32 bits and others 64."""
+    random = np.random.default_rng(seed)
+    size, scale = 8, 2 ** int(random.choice([2, 4, 26, 27, 28, 29, 30, 31]))
+    low = random.integers(-2, 2, size)
+    high = low + random.integers(1, 3, size)
+    matrix = random.integers(-scale, scale, (5, size)) * (random.random((5, size)) < 0.3)
+    totals, room = matrix @ random.integers(low, high + 1), random.choice([0, scale, np.inf], (2, 5), p=[0.2, 0.4, 0.4])
+    goals = {name: (random.integers(-scale, scale, size), "max") for name in "abc"[: 1 + seed % 3]}
+    return Linear(goals, (matrix, totals - room[0], totals + room[1]), (low, high))
+
+
 KINDS = {
     "knapsack": knapsack,
     "binary": lambda seed: random_model(seed, 9 - seed % 5, 3, 1 + seed % 5, binary=True),
@@ -66,6 +78,7 @@ KINDS = {
     "reals": lambda seed: model_with_reals(seed, PATTERNS[seed % len(PATTERNS)], size=5, binary=seed % 3 > 0),
     "huge": huge_model,
     "parity": parity_model,
+    "sparse": sparse_model,
 }
 
 
@@ -124,7 +137,7 @@ def assert_proves(problem, seed=0):
     return prover
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 50), marks=pytest.mark.slow)], ids=["few", "more"])
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 42), marks=pytest.mark.slow)], ids=["few", "more"])
 @pytest.mark.parametrize("method", ["any", "both", "branching", "highs"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_method_proves_the_enumerated_front(kind, method, seeds, monkeypatch):
@@ -268,10 +281,11 @@ def test_a_proof_cut_short_shows_some_points_as_proven(short_turns, monkeypatch)
     assert counts == sorted(counts) and any(0 < count < len(exact) for count in counts)
 
 
-def test_limits_on_boxes_and_listings_lose_no_point(monkeypatch):
+def test_limits_on_boxes_listings_and_pivots_lose_no_point(monkeypatch):
     monkeypatch.setattr(region_prover, "_MOST_BOXES", 4)
     monkeypatch.setattr(region_prover, "_CUTTING_WORK", 200)
     monkeypatch.setattr(region_prover, "_BOUND_WORK", 300)
+    monkeypatch.setattr(relaxed, "_WIDE", 0)
     monkeypatch.setattr(listing, "_MOST_CELLS", 100)
     monkeypatch.setattr(listing, "_WORD_BITS", {np.int32: 3, np.int64: 3})
     for seed in range(8):

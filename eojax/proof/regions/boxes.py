@@ -4,15 +4,21 @@ import numpy as np
 
 from .whole_model import exact_front_rows
 
-_CUT_WORK, _SCAN_WORK, _COPY_WORK = 60, 0.004, 0.3  # of a cut, of each number that it scans, and of each that it sorts
+_LOOK_WORK, _CUT_WORK = 6, 60  # of looking for the boxes that a cut meets, and of cutting them
+_SCAN_WORK, _KEEP_WORK, _SORT_WORK = 0.004, 0.016, 0.3  # for each number that is scanned, moved and sorted
 
 
 def under(points: np.ndarray, corner: np.ndarray) -> np.ndarray:
     """(P,) which of the (P, k) points lie in the box."""
-    inside = points[:, 0] <= corner[0]
-    for axis in range(1, len(corner)):
-        inside &= points[:, axis] <= corner[axis]
-    return inside
+    return _in_every_score(np.less_equal, points, corner)
+
+
+def _in_every_score(compare: np.ufunc, points: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """Column by column, since NumPy is slow to reduce along a short last axis."""
+    holds = compare(points[:, 0], limits[0])
+    for axis in range(1, len(limits)):
+        holds &= compare(points[:, axis], limits[axis])
+    return holds
 
 
 class Boxes:
@@ -39,25 +45,23 @@ class Boxes:
 
     def cut(self, edge: np.ndarray) -> None:
         """Take out all that lies beyond the (k,) edge in every score. A box that reaches there becomes up to k."""
-        hit = (self.corners > edge).all(axis=1) if len(self) < 2**7 else self._beyond(edge)
-        self.work += _SCAN_WORK * self.corners.size + _CUT_WORK / 10
+        hit = _in_every_score(np.greater, self.corners, edge)
+        self.work += _LOOK_WORK + _SCAN_WORK * self.corners.size
         if not hit.any():
             return
         copies = np.where(np.eye(len(edge), dtype=bool)[:, None], edge, self.corners[hit]).reshape(-1, len(edge))
         self.keep(~hit)
         others = np.concatenate([self.corners, self.settled])
-        self.add(copies[under(-copies, -self.floor)], others[under(-others, -edge)])
-        self.work += _CUT_WORK + _SCAN_WORK * others.size * 4
+        # Only a box that reaches the edge in every score can hold a copy.
+        self._add(copies[(copies >= self.floor).all(axis=1)], others[_in_every_score(np.greater_equal, others, edge)])
+        self.work += _CUT_WORK + _KEEP_WORK * others.size
 
-    def add(self, corners: np.ndarray, others: np.ndarray) -> None:
+    def _add(self, corners: np.ndarray, others: np.ndarray) -> None:
         """Open those of the boxes that lie neither in each other nor in any of the `others`."""
         rows = exact_front_rows(-np.concatenate([others, corners])) - len(others)
         self.corners = np.concatenate([self.corners, corners[rows[rows >= 0]]])
         self.failures = np.append(self.failures, np.zeros((rows >= 0).sum(), int))
-        self.work += _COPY_WORK * (others.size + corners.size)
-
-    def _beyond(self, edge: np.ndarray) -> np.ndarray:
-        return np.logical_and.reduce([column > limit for column, limit in zip(self.corners.T, edge, strict=True)])
+        self.work += _SORT_WORK * (others.size + corners.size)
 
 
 def neighbourhoods(corners: np.ndarray, count: int) -> list[np.ndarray]:

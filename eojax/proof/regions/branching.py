@@ -16,6 +16,8 @@ LISTING_WORK = 8000  # a listing that is forecast to cost less takes the place o
 OVERRUN = 3  # times its forecast or allowance: a listing is worth nothing until it ends
 _WHOLE = 1e-6  # a value this near a whole number is worth rounding and checking
 
+Bounds = tuple[np.ndarray, np.ndarray]  # (N,) low and high
+
 
 class Outcome(NamedTuple):
     finds: Finds
@@ -25,7 +27,7 @@ class Outcome(NamedTuple):
 def branch(part: Part, corner: np.ndarray, effort: Effort) -> Outcome:
     """Each find shrinks the region so as to leave it out. What remains is settled, unless the work runs out first."""
     relaxed, finds = Relaxed(part, effort), [part.model.nothing()]
-    nodes = [(np.zeros(len(part.span), np.int64), part.span)]
+    nodes: list[Bounds] = [(np.zeros(len(part.span), np.int64), part.span)]
     while nodes and effort.left > 0:
         low, high = nodes.pop()
         advice = relaxed.advice(low, high, corner)
@@ -74,7 +76,7 @@ def _culprit(part: Part, values: np.ndarray, span: np.ndarray, corner: np.ndarra
     return int(((part.sizes_by_column @ broken + _WHOLE) * span).argmax())
 
 
-def _halves(low: np.ndarray, high: np.ndarray, at: int, last: int, up_first: bool) -> list[tuple[np.ndarray, ...]]:
+def _halves(low: np.ndarray, high: np.ndarray, at: int, last: int, up_first: bool) -> list[Bounds]:
     """The bounds with one variable up to `last`, and beyond it. The half to search first comes last."""
     raised, lowered = low.copy(), high.copy()
     lowered[at] = min(max(last, low[at]), high[at] - 1)

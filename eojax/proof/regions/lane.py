@@ -34,6 +34,8 @@ def allowance(part: Part, failures: int) -> float:
 
 
 class Lane:
+    """It works on its own `boxes`, and leaves its `finds`, the count of those `closed`, and the `reach` it learnt."""
+
     def __init__(self, part: Part, boxes: Boxes, reach: float, crew: Crew) -> None:
         self.part, self.boxes, self.reach, self.crew = part, boxes, reach, crew
         self.effort, self.finds = Effort(crew.check), part.model.nothing()
@@ -101,7 +103,7 @@ class Lane:
         return None if each.min() > LISTING_WORK else self._list(own, others, sizes[each.argmin()], OVERRUN * most_work)
 
     def _list_on_trial(self, own: Priced, others: np.ndarray, most_work: float) -> Outcome | None:
-        """Sparse rows stop so many partial solutions that no forecast holds. So learn how many variables are too many."""
+        """Sparse rows stop so many partial solutions that no forecast holds, so learn how many variables fit."""
         losses, reach = np.sort(np.abs(own.costs)), self.reach
         beyond = losses[int(reach)] if reach < len(losses) else np.inf
         if beyond <= own.room:

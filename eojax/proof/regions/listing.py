@@ -11,7 +11,7 @@ _SORT_WORK = 0.3  # for each solution that comes through
 CHECK_WORK = 0.01  # for each entry of the model and each solution that is checked in full
 _MOST_CELLS = 2**23  # held at once, which bounds the memory
 _CHECKED_ENTRIES = 2**20  # likewise, of the solutions that are checked at once
-_WORD_BITS = {np.int32: 30, np.int64: 62}  # with one to spare, for a difference
+_WORD_BITS: dict[type, int] = {np.int32: 30, np.int64: 62}  # with one to spare, for a difference
 _SPARSE = 0.5  # the share of entries under which it pays to finish one row after another
 
 
@@ -20,7 +20,7 @@ def can_list(part: Part) -> bool:
 
 
 def is_sparse(entries: np.ndarray) -> bool:
-    return np.count_nonzero(entries) < _SPARSE * entries.size
+    return int(np.count_nonzero(entries)) < _SPARSE * entries.size
 
 
 def listed(
@@ -37,7 +37,7 @@ def listed(
     free, levels = np.append(whole, np.flatnonzero((low < high) & part.real)), len(whole)
     span, way = (high - low)[free], np.where(own.costs[free] < 0, -1, 1)
     moves, height = (part.dense[:, free] * way).T, len(part.least)
-    kind = np.int32 if max((part.most - part.least).max(), span.max(initial=0)) < 2**30 else np.int64
+    kind: type = np.int32 if max((part.most - part.least).max(), span.max(initial=0)) < 2**30 else np.int64
 
     # For each level, the sums that the variables still to come can bring within the limits.
     least, most = (_from_each_on(pick(moves * span[:, None], 0)) for pick in (np.minimum, np.maximum))
@@ -52,7 +52,8 @@ def listed(
     marks = np.zeros((levels, word.max(initial=0) + 1), kind)
     marks[np.arange(levels), word] = 1 << shift
     changes = np.hstack([moves[:levels].astype(kind), marks])[:, :, None]
-    sums, spent = np.append(part.matrix @ rest, np.zeros(marks.shape[1], int)).astype(kind)[:, None], np.zeros(1)
+    sums: np.ndarray = np.append(part.matrix @ rest, np.zeros(marks.shape[1], int)).astype(kind)[:, None]
+    spent = np.zeros(1)
     for level in range(levels + 1):
         rows = np.flatnonzero(moves[level - 1]) if level else np.arange(height)
         now = sums[rows] if len(rows) < height else sums[:height]

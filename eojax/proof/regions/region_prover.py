@@ -18,7 +18,8 @@ _SHORT_WORK = 400_000  # a proof that takes no longer than a few exchanges does 
 _BOUND_WORK, _MOST_BOUND_POINTS = 700_000, 20_000
 
 # A run that was not asked to be exact. Its usual ten seconds are about 10,000,000 units of work.
-_MOST_SIZE, _MOST_VARIABLES = 12_000, (3000, 3000, 100, 60, 40, 40, 40, 40)  # the latter for one to eight objectives
+_MOST_SIZE, _MOST_ROWS = 12_000, 200  # past these, even a trial is long
+_MOST_VARIABLES = (3000, 3000, 100, 60, 40, 40, 40, 40)  # likewise, for one to eight objectives
 _VARIABLES_PER_EXCHANGE, _LONGEST_WAIT = 25, 12  # a larger model waits for a better front, which leaves less to list
 _TRIAL_WORK, _TRIAL_LANES = 100_000, 2  # it may spend this much whatever comes of it, in small turns
 _WORK_IN_REACH = 2_500_000  # and goes on while the whole proof is forecast to take less
@@ -142,7 +143,8 @@ class RegionProver(Prover):
 
     def rest(self) -> int | None:
         state, (objectives, variables) = self._state, self.model.costs.shape
-        if self.finished or self.model.size > _MOST_SIZE or variables > _MOST_VARIABLES[objectives - 1]:
+        large = self.model.size > _MOST_SIZE or len(self.model.row_low) > _MOST_ROWS
+        if self.finished or large or variables > _MOST_VARIABLES[objectives - 1]:
             return None
         if not state.turns:
             return min(1 + variables // _VARIABLES_PER_EXCHANGE, _LONGEST_WAIT)

@@ -13,6 +13,7 @@ _PIVOT_WORK, _PIVOT_ENTRY_WORK = 4, 0.004  # of a pivot, and of each entry in th
 _BUILD_WORK, _BUILD_ENTRY_WORK = 1200, 0.3
 _SLICE_WORK = 100_000  # between two looks at whether the run is ending
 _LEAST_PIVOTS = 50  # in a slice, or starting it would be most of its work
+_WIDE = 20_000  # variables. With more, one of the first pivots can take a second, as it flips most of them
 _MOST_SPAN = 1000  # a wider variable is scaled down to this, or its entries would pass for zeros
 
 
@@ -29,11 +30,12 @@ def new_solver(matrix: csr_array, low: np.ndarray, high: np.ndarray, limits: np.
     import highspy
 
     solver = highspy.Highs()
-    for option, value in ({"output_flag": False, "threads": 1, "presolve": "off"} | options).items():
+    options |= {"output_flag": False, "threads": 1, "presolve": "off"}
+    for option, value in options.items():
         solver.setOptionValue(option, value)
     solver.addVars(len(low), low, high)
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    solver.addRows(matrix.shape[0], *limits, matrix.nnz, starts, columns, matrix.data)
+    solver.addRows(matrix.shape[0], limits[0], limits[1], matrix.nnz, starts, columns, matrix.data)
     return solver
 
 
@@ -69,7 +71,7 @@ class Relaxed:
         self.scale = np.ones(height)
         np.maximum.at(self.scale, rows, np.abs(entries))
         scaled = csr_array((entries / self.scale[rows], matrix.indices, matrix.indptr), matrix.shape)
-        self.low, self.high, self.corner = np.zeros(width, np.int64), part.span, np.zeros(0)
+        self.low, self.high, self.corner, self.pivots = np.zeros(width, np.int64), part.span, np.zeros(0), 0
         limits = open_limits(part) / self.scale
         self.solver = new_solver(scaled, np.zeros(width), part.span / self.stride, limits, solver="simplex")
         # A score that cannot change would hold the depth at 0, and leave the others without prices.
@@ -84,9 +86,12 @@ class Relaxed:
         self.effort.spend(_SOLVE_WORK + _READ_WORK * part.size)
         while True:
             pivots = max(int(min(self.effort.left, _SLICE_WORK) / pivot_work(part)), _LEAST_PIVOTS)
+            if len(low) > _WIDE:
+                pivots = min(pivots, 1 + self.pivots // _LEAST_PIVOTS * _LEAST_PIVOTS)
             solver.setOptionValue("simplex_iteration_limit", pivots)
             status = run(solver)
             done = pivots if status == "kIterationLimit" else solver.getInfoValue("simplex_iteration_count")[1]
+            self.pivots += max(done, 0)
             self.effort.spend(max(done, 0) * pivot_work(part))
             if status != "kIterationLimit" or self.effort.left <= 0:
                 break
