@@ -40,6 +40,7 @@ nav:
       - how-to/tables.md
       - how-to/plans.md
       - how-to/runs.md
+      - how-to/exact.md
       - how-to/own-problems.md
       - how-to/black-boxes.md
       - how-to/large-runs.md
@@ -62,6 +63,7 @@ nav:
   - Methods:
       - methods/guided-eo.md
       - methods/linear-models.md
+      - methods/exact-fronts.md
       - methods/frugal-eo.md
       - methods/published-algorithms.md
       - methods/annealing.md

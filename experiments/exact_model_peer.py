@@ -18,6 +18,12 @@ from eojax.proof.regions.whole_model import Finds, WholeModel
 _SLICES_PER_CORE = 2  # of the last objective's range, so that every core has a chain of solves to follow
 
 
+def without_heuristics(highs) -> None:
+    highs.setOptionValue("mip_heuristic_effort", 0.0)
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        highs.setOptionValue(f"mip_heuristic_run_{name}", False)
+
+
 class Solver:
     """One core's HiGHS, on the model in whole counts, so that "better" means by at least 1."""
 
@@ -27,9 +33,7 @@ class Solver:
         plain = PlainModel(model.low, model.high, ~model.real, *rows, model.costs.astype(float), 0 * model.signs)
         self.highs = Highs(plain, self._keep, seed=0)
         if not heuristics:
-            self.highs.solver.setOptionValue("mip_heuristic_effort", 0.0)
-            for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
-                self.highs.solver.setOptionValue(f"mip_heuristic_run_{name}", False)
+            without_heuristics(self.highs.solver)
 
     def _keep(self, values: np.ndarray) -> None:
         self.last = values

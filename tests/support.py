@@ -15,7 +15,7 @@ import moocore
 import numpy as np
 import pytest
 
-from eojax import Assignment, Binary, Objective, Problem, Result, define
+from eojax import Assignment, Binary, GuidedEO, Objective, Problem, Result, define
 from eojax.algorithms import ALGORITHMS
 from eojax.problems import GAP, MQAP, Knapsack, Linear, Rule, Space
 from eojax.problems.space.rules import KINDS
@@ -83,6 +83,8 @@ TINY = {
 }
 # One solution, or a population that seldom mutates, settles in one basin even of a tiny problem.
 SPREAD = {"eo": {"population": 32}, "paes": {"population": 32}, "ga": {"mutation": 0.5, "mutation_per": "component"}}
+SPREAD |= {name: {"prove": False} for name in ("guided-eo", "frugal-eo")}
+SEARCH_ALONE = GuidedEO(prove=False)  # a prover would hide a search that finds nothing
 TWO = {"cost": "min", "gain": "max"}
 
 

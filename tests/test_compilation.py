@@ -84,7 +84,7 @@ def test_the_values_that_a_result_reports_are_right_for_a_large_odd_table():
 @pytest.mark.slow
 def test_so_are_its_check_and_its_front():
     eojax.check(Sites(), samples=4)
-    result = eojax.solve(Sites(), eojax.FrugalEO(population=8), iterations=30)
+    result = eojax.solve(Sites(), eojax.FrugalEO(population=8, prove=False), iterations=30)
     assert_true_lengths(result.solutions, result.objectives)
     assert found_front(Sites(), result) == exact_front(Sites())
 

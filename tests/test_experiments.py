@@ -18,11 +18,13 @@ for package in ("highspy", "numba", "pymoo"):
 
 
 def test_the_highs_reference_is_the_enumerated_front():
-    from exact_front import reference_front
+    from exact_front import on_all_cores, reference_front
 
     problem = tiny_gap(1)
     reference = reference_front((problem.cost, problem.resource, problem.capacity), 10)
     assert reference["exact"] and sorted(reference["front"]) == enumerated_front(problem).tolist()
+    front, complete = on_all_cores((problem.cost, problem.resource, problem.capacity), 2, 60, heuristics=False)
+    assert complete and sorted(front.tolist()) == enumerated_front(problem).tolist()
 
 
 @pytest.mark.parametrize("count", [2, 3])

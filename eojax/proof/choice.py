@@ -17,11 +17,11 @@ _MANY_OBJECTIVES = 3  # from here on a front leaves so many regions open that a 
 _MEANING = ("evaluate", "tally", "outcome", "measure")
 
 
-def _own_prover(problem: Problem) -> Prover | None:
-    """None for a subclass that has changed what the family's prover takes the problem to mean."""
+def still_holds(problem: Problem, method: str) -> bool:
+    """False if a subclass has changed what the problem means, and inherits that method's proof of the old meaning."""
     kind = type(problem)
-    owner = next(each for each in kind.__mro__ if "prover" in vars(each))
-    return problem.prover() if all(getattr(kind, name) is getattr(owner, name) for name in _MEANING) else None
+    owner = next(each for each in kind.__mro__ if method in vars(each))
+    return all(getattr(kind, name) is getattr(owner, name) for name in _MEANING)
 
 
 def _too_many(problem: Problem) -> str:
@@ -48,7 +48,8 @@ def prover_for(problem: Problem, exact: bool) -> Prover | None:
         if exact and count > _MOST_CALLS:
             raise _refusal(problem, _too_many(problem))
         return None
-    own, most = _own_prover(problem), _BEARABLE if exact else _BRIEF
+    own = problem.prover() if still_holds(problem, "prover") else None
+    most = _BEARABLE if exact else _BRIEF
     if own is not None and own.obstacle is None:
         most = _BRIEF if len(problem.objectives) >= _MANY_OBJECTIVES else _INSTANT
     if count <= most and (enumeration := Enumeration(problem)).work <= most:

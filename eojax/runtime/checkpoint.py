@@ -101,6 +101,7 @@ class Checkpoint:
                 plan = plan._replace(starts=np.array(head["starts"]).reshape(-1, plan.starts.shape[1]))
             saved, (ours, defaults) = head["run"], json.loads(json.dumps([identity(plan), _defaults(plan)]))
             saved = saved | {"settings": defaults | saved["settings"]}  # a setting that is newer had its default
+            saved["settings"].pop("prove", None)  # like `exact`, it may change as a run goes on
             if cause := difference(saved, ours, "it has", "this run"):
                 raise InputError(cause)
             if plan.algorithm.coupled and head["islands"] != self._team.processes:

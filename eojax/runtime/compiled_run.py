@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem import Points, signs
+from ..proof.choice import still_holds
 from ..results.result import Result
 from ..spread import front_rows, spread
 from .archive import Archive, pruned
@@ -102,7 +103,8 @@ class CompiledRun(Run):
         return self.done.iterations - self._restarted_at
 
     def _prove_bound(self) -> None:
-        if self.team.process == 0 and (guide := self.algorithm.guide(self.engine.shared)) is not None:
+        guide = self.algorithm.guide(self.engine.shared)
+        if self.team.process == 0 and guide is not None and still_holds(self.problem, "bound"):
             bound = self.problem.bound(guide)
             self.bound = None if bound is None else bound[self.front_rows(bound)]
         self.bound = self.team.combine(self.bound, lambda bounds: bounds[0])

@@ -2,7 +2,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from support import exact_front, found_front, tiers
+from support import SEARCH_ALONE, exact_front, found_front, tiers
 
 import eojax
 from eojax import Assignment, Binary, InputError, Permutation, Real, define
@@ -28,7 +28,7 @@ def linked(solution):
 def test_the_default_finds_the_enumerated_front_from_a_function_alone(encoding, x64):
     with jax.enable_x64(x64):
         problem = define(linked, encoding, TWO, constrained=True)
-        result = eojax.solve(problem, iterations=600)
+        result = eojax.solve(problem, SEARCH_ALONE, iterations=600)
     assert found_front(problem, result) == exact_front(problem) and result.algorithm == "guided-eo"
     assert result.objectives.tolist() == [list(map(int, linked(row)[0])) for row in result.solutions.astype(np.int32)]
 

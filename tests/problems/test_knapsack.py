@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import every_solution, exact_front, found_front, knapsack_arrays, minimised, tiers
+from support import SEARCH_ALONE, every_solution, exact_front, found_front, knapsack_arrays, minimised, tiers
 
 import eojax
 from eojax import InputError
@@ -22,7 +22,7 @@ KINDS = {
 
 
 def assert_solved_and_bounded(problem, seed=0):
-    result, exact = eojax.solve(problem, iterations=3000, seed=seed), exact_front(problem)
+    result, exact = eojax.solve(problem, SEARCH_ALONE, iterations=3000, seed=seed), exact_front(problem)
     assert found_front(problem, result) == exact
     assert all((minimised(problem, result.bound) <= point).all(axis=1).any() for point in exact)
     return result
@@ -85,4 +85,4 @@ def test_more_items_than_a_core_holds():
     for across, up, heavy in zip(first, second, weight, strict=True):
         most[heavy:, across:] = np.maximum(most[heavy:, across:], most[:-heavy, :-across] + up)
     exact = [[across, up] for across, up in enumerate(most[-1]) if up > most[-1, across + 1 :].max(initial=-np.inf)]
-    assert eojax.solve(problem, iterations=20_000).objectives.tolist() == exact
+    assert eojax.solve(problem, SEARCH_ALONE, iterations=20_000).objectives.tolist() == exact

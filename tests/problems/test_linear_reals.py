@@ -146,7 +146,9 @@ def test_moves_and_swaps_give_what_full_evaluations_give(name, monkeypatch):
 def test_users_get_the_real_variables_filled_in_and_can_start_from_them():
     problem, seen = model_with_reals(1, "goal", binary=False), []
     eojax.check(problem)
-    result = eojax.solve(problem, "frugal-eo", iterations=300, callback=lambda now: seen.append(now.solutions))
+    result = eojax.solve(
+        problem, eojax.FrugalEO(prove=False), iterations=300, callback=lambda now: seen.append(now.solutions)
+    )
     np.testing.assert_allclose(found_front(problem, result), enumerated_front(problem))
     for solutions in (result.solutions, seen[-1]):
         assert solutions[:, 4:].any() and (solutions == problem.completed(solutions)).all()

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from linear_models import PATTERNS, enumerated_front, model_with_reals, model_with_structure, random_model
-from support import found_front, minimised, tiers, tiny_linear
+from support import SEARCH_ALONE, found_front, minimised, tiers, tiny_linear
 
 import eojax
 from eojax import compilation
@@ -43,7 +43,7 @@ ODD_MODELS = {
 
 
 def assert_exact(problem):
-    result = eojax.solve(problem, iterations=ITERATIONS)
+    result = eojax.solve(problem, SEARCH_ALONE, iterations=ITERATIONS)
     front, exact = found_front(problem, result), enumerated_front(problem)
     assert len(front) == len(exact) and np.allclose(front, exact, rtol=1e-9, atol=1e-8)
     bound = minimised(problem, result.bound)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import every_solution, exact_front, found_front, mqap_arrays, tiers
+from support import SEARCH_ALONE, every_solution, exact_front, found_front, mqap_arrays, tiers
 
 import eojax
 from eojax import InputError
@@ -18,7 +18,7 @@ KINDS = {
 def test_tiny_fronts_are_exact_with_more_members_than_permutations(kind):
     for seed in range(3):
         problem = KINDS[kind](*mqap_arrays(seed))
-        result = eojax.solve(problem, iterations=2000, seed=seed)
+        result = eojax.solve(problem, SEARCH_ALONE, iterations=2000, seed=seed)
         assert found_front(problem, result) == exact_front(problem) and result.settings["population"] > 120
 
 
@@ -35,7 +35,7 @@ def test_measure_is_the_plain_sum_in_whole_numbers(offset):
 @pytest.mark.parametrize(("objectives", "size"), [(1, 1), (3, 2), (4, 6)])
 def test_other_shapes(objectives, size):
     problem = MQAP(*mqap_arrays(0, objectives, size))
-    assert found_front(problem, eojax.solve(problem, iterations=6000)) == exact_front(problem)
+    assert found_front(problem, eojax.solve(problem, SEARCH_ALONE, iterations=6000)) == exact_front(problem)
 
 
 @pytest.mark.parametrize(

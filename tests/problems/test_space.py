@@ -4,7 +4,7 @@ from fractions import Fraction
 import jax
 import numpy as np
 import pytest
-from support import KINDS, every_solution, exact_front, found_front, tiny_space
+from support import KINDS, SEARCH_ALONE, every_solution, exact_front, found_front, tiny_space
 
 import eojax
 from eojax import InputError
@@ -56,7 +56,9 @@ def test_tiny_fronts_are_exact(scale):
         problem = (
             tiny_space(seed) if scale == 1 else Space(problem.need.round() * scale + 1, problem.area, problem.rules)
         )
-        assert found_front(problem, eojax.solve(problem, iterations=4000, seed=seed)) == exact_front(problem)
+        assert found_front(problem, eojax.solve(problem, SEARCH_ALONE, iterations=4000, seed=seed)) == exact_front(
+            problem
+        )
 
 
 def office(**options):

@@ -164,6 +164,10 @@ def test_an_impossible_proof_is_refused_before_the_search(make, cause, monkeypat
         eojax.solve(make(), exact=True)
 
 
+def test_a_subclass_with_another_meaning_inherits_no_proof():
+    assert eojax.solve(Dearer(MEDIUM.cost, MEDIUM.resource, MEDIUM.capacity), iterations=3 * PERIOD).bound is None
+
+
 def test_rounded_data_are_never_called_exact():
     result = eojax.solve(GAP(MEDIUM.cost / 7, MEDIUM.resource, MEDIUM.capacity), iterations=8 * PERIOD)
     assert not result.exact and not result.proven.any() and 0 < result.gap.hypervolume < 1e-3

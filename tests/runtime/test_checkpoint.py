@@ -7,7 +7,19 @@ import time
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from support import ROOT, TWO, black_box, finished, found_front, outcome, python_process, tiny_gap, two_sums, wait_until
+from support import (
+    ROOT,
+    SEARCH_ALONE,
+    TWO,
+    black_box,
+    finished,
+    found_front,
+    outcome,
+    python_process,
+    tiny_gap,
+    two_sums,
+    wait_until,
+)
 
 import eojax
 from eojax import InputError
@@ -222,5 +234,5 @@ def test_saves_come_ever_less_often_but_at_least_once_a_minute(path, monkeypatch
     times, clock = [], iter(range(10**6))
     monkeypatch.setattr(checkpoint, "write_checkpoint", lambda _, content: times.append(content["state"]["done"][0]))
     monkeypatch.setattr("eojax.runtime.run.Run.seconds", lambda self: next(clock))
-    eojax.solve(tiny_gap(), seconds=260, checkpoint=path)
+    eojax.solve(tiny_gap(), SEARCH_ALONE, seconds=260, checkpoint=path)
     assert times[0] < 5 and 6 < len(times) < 14 and 50 < max(np.diff(times)) <= 62

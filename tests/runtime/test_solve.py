@@ -4,7 +4,7 @@ import signal
 import jax
 import numpy as np
 import pytest
-from support import assert_valid, tiny_arrays, tiny_gap
+from support import SEARCH_ALONE, assert_valid, tiny_arrays, tiny_gap
 
 import eojax
 from eojax import InputError
@@ -51,9 +51,9 @@ def test_counted_limits_are_never_passed_and_the_first_wins():
 def test_with_no_limit_a_settled_front_ends_the_run(monkeypatch):
     monkeypatch.setattr(limits, "DEFAULT_SECONDS", 600)
     cost, resource, capacity = tiny_arrays(0)
-    proven = eojax.solve(GAP(cost, resource * 0, capacity))
+    proven = eojax.solve(GAP(cost, resource * 0, capacity), SEARCH_ALONE)
     assert proven.status.reason == "optimal" and proven.gap.optimal
-    assert eojax.solve(tiny_gap()).status.reason == "stalled"
+    assert eojax.solve(tiny_gap(), SEARCH_ALONE).status.reason == "stalled"
 
 
 def test_a_callback_sees_the_front_and_can_stop_the_run():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import assert_valid, enumerated_front, tiers, tiny_arrays
+from support import SEARCH_ALONE, assert_valid, enumerated_front, tiers, tiny_arrays
 
 import eojax
 from eojax.problems import GAP
@@ -43,7 +43,7 @@ def assert_bound_holds(result, exact):
 def test_tiny_fronts_are_exact_and_the_bound_holds(kind):
     for seed in range(4):
         problem = KINDS[kind](*tiny_arrays(seed))
-        result, exact = eojax.solve(problem, iterations=6000, seed=seed), enumerated_front(problem)
+        result, exact = eojax.solve(problem, SEARCH_ALONE, iterations=6000, seed=seed), enumerated_front(problem)
         np.testing.assert_array_equal(result.objectives, exact)
         assert_valid(problem, result)
         assert_bound_holds(result, exact)
@@ -52,7 +52,7 @@ def test_tiny_fronts_are_exact_and_the_bound_holds(kind):
 def test_numbers_with_no_short_decimal_form():
     cost, resource, capacity = tiny_arrays(0)
     problem = GAP(np.sqrt(cost + resource / 1e3), resource / np.pi + cost / 1e3, capacity / np.pi)
-    result, exact = eojax.solve(problem, iterations=6000), enumerated_front(problem)
+    result, exact = eojax.solve(problem, SEARCH_ALONE, iterations=6000), enumerated_front(problem)
     np.testing.assert_allclose(result.objectives, exact, rtol=1e-13)
     assert_bound_holds(result, exact)
 
@@ -68,7 +68,7 @@ def test_numbers_with_no_short_decimal_form():
     ids=["one agent", "one job", "one of each"],
 )
 def test_the_smallest_shapes(cost, resource, capacity, front):
-    assert eojax.solve(GAP(cost, resource, capacity), iterations=2000).objectives.tolist() == front
+    assert eojax.solve(GAP(cost, resource, capacity), SEARCH_ALONE, iterations=2000).objectives.tolist() == front
 
 
 @pytest.mark.parametrize("population", tiers([1, None], slow=[1]))
@@ -105,6 +105,6 @@ def test_the_units_of_cost_do_not_change_the_search():
 @pytest.mark.slow
 def test_a_public_instance(public_data):
     problem = eojax.load(public_data / "gap" / "c05100")
-    result = eojax.solve(problem, iterations=20_000)
+    result = eojax.solve(problem, SEARCH_ALONE, iterations=20_000)
     assert_valid(problem, result)
     assert result.bound[0, 0] <= 1931 <= result.objectives[0, 0] <= 1931 * 1.005  # the published optimum
