@@ -55,6 +55,18 @@ def tally(tables: Tables, layout: Array) -> Tally:
     return Tally((facility_costs(placed, layout) + own).sum(axis=1, dtype=placed.dtype) // 2, placed)
 
 
+def scores(tables: Tables, layout: Array) -> Array:
+    """(k,) as in the tally, for an n-th of its work."""
+    places = layout.astype(np.int32)
+    size, terms, _ = tables.distances.shape
+    cells = (places[:, None, None] * terms + np.arange(terms, dtype=np.int32)[None, :, None]) * size + places[
+        None, None
+    ]
+    both_ways = (tables.flows * take(tables.distances.reshape(-1), cells)[:, :, None]).sum(axis=(0, 1, 3))
+    own = (tables.own_flows * take(tables.own_distances, layout)[None]).sum(axis=1)
+    return (both_ways // 2 + own).astype(tables.flows.dtype)
+
+
 def _cells(placed: Array, facility: Array, location: Array) -> Array:
     """(k, ...) entries of `placed`, for facilities and locations that broadcast together."""
     objectives, size, _ = placed.shape

@@ -102,7 +102,7 @@ class MQAP(Problem):
         return f"MQAP({self.encoding.size} facilities, {len(self.objectives)} objectives)"
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
-        return self.outcome(self.tally(solution))
+        return deltas.scores(self.tables, solution), jnp.zeros((), jnp.float32)
 
     def tally(self, solution: Array) -> deltas.Tally:
         return deltas.tally(self.tables, solution)

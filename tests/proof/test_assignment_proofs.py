@@ -106,7 +106,7 @@ def test_the_knapsacks_are_those_of_enumeration():
     @jax.jit
     @natively
     def solved(given, prices):
-        gain, tallies, scratch = knapsacks.pack(given, prices, knapsacks.blank_scratch(jobs, width, np.int32))
+        (gain, tallies, _), scratch = knapsacks.pack(given, prices, knapsacks.blank_scratch(jobs, width, np.int32))
         return gain, tallies, knapsacks.losses(given, prices, scratch)[0]
 
     subsets = np.array([*itertools.product((0, 1), repeat=jobs)])

@@ -1,4 +1,5 @@
 import dataclasses
+import gzip
 import json
 import shlex
 import signal
@@ -7,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from provers import as_set, assert_bounds
-from support import TINY, black_box, exact_front, found_front, front_of, outcome, tiny_arrays, tiny_gap
+from support import ROOT, TINY, black_box, exact_front, found_front, front_of, outcome, tiny_arrays, tiny_gap
 
 import eojax
 from eojax import InputError
@@ -123,6 +124,25 @@ def test_a_plain_run_can_be_resumed_as_an_exact_one(true_front, tmp_path):
     assert (eojax.solve(MEDIUM, exact=True, checkpoint=tmp_path / "run").objectives == true_front).all()
 
 
+SAMPLED = {
+    "assignment": lambda: MEDIUM,
+    "regions": lambda: eojax.generate("knapsack", items=150, seed=1),
+    "enumeration": lambda: eojax.generate("mqap", facilities=10, seed=1),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", SAMPLED)
+def test_a_proof_that_an_earlier_version_saved_goes_on(method, tmp_path):
+    sample = ROOT / "tests" / "samples" / f"checkpoint-{method}-proof-2.gz"
+    (path := tmp_path / "run").write_bytes(gzip.decompress(sample.read_bytes()))
+    problem, seen = SAMPLED[method](), []
+    opened = eojax.solve(problem, exact=True, iterations=0, checkpoint=path)
+    resumed = eojax.solve(problem, exact=True, checkpoint=path, callback=lambda now: seen.append(now.share_done))
+    assert not opened.exact and seen[0] > 0.3 and resumed.exact
+    assert (resumed.objectives == eojax.solve(problem, exact=True).objectives).all()
+
+
 def test_a_thinned_front_is_proven_but_not_exact(true_front):
     result = eojax.solve(MEDIUM, exact=True, archive_size=9)
     assert len(result.objectives) == 9 and result.proven.all() and not result.exact
@@ -169,7 +189,7 @@ def test_a_subclass_with_another_meaning_inherits_no_proof():
 
 
 def test_rounded_data_are_never_called_exact():
-    result = eojax.solve(GAP(MEDIUM.cost / 7, MEDIUM.resource, MEDIUM.capacity), iterations=8 * PERIOD)
+    result = eojax.solve(GAP(MEDIUM.cost / 7, MEDIUM.resource, MEDIUM.capacity), iterations=16 * PERIOD)
     assert not result.exact and not result.proven.any() and 0 < result.gap.hypervolume < 1e-3
 
 

@@ -67,6 +67,13 @@ def test_the_report_in_a_browser(browser, tmp_path):
         ]
         assert page["broken"].text.splitlines() == [*last.broken]
         assert page["bound-key"].is_displayed() == (result.bound is not None) and page["progress"].is_displayed()
+        assert page["proven"].is_displayed() and page["proven-key"].is_displayed() and "exact" in page["findings"].text
+
+    partial = dataclasses.replace(front_of([[1, 9], [5, 5], [9, 1]]), bound=np.array([[1, 9], [4, 5], [9, 1]]))
+    page = Page(browser, partial, tmp_path)
+    assert "2 of 3 points (1, 3)" in page["findings"].text and not page["proven"].is_displayed()
+    page.click_point(0)
+    assert page["proven"].is_displayed()
 
     result = eojax.Result.load(SAMPLES / "result-1.json")
     names = {"component_names": HOSTILE, "value_names": ("<!--<script>", "@@DATA@@", "<img src=x>")}

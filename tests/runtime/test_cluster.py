@@ -54,6 +54,14 @@ def test_processes_find_the_front_of_one_and_any_number_can_resume(tmp_path):
     assert common_outcome(together(solve(2000))) == outcome(eojax.solve(DEMO, WHOLE, iterations=2000))
 
 
+def test_processes_prove_a_front_as_one_does():
+    problem = eojax.generate("gap", type="C", agents=8, jobs=80, seed=1)
+    shared = common_outcome(
+        together(lambda cluster: eojax.solve(problem, WHOLE, exact=True, devices=1, cluster=cluster))
+    )
+    assert shared["exact"] and shared == outcome(eojax.solve(problem, WHOLE, exact=True))
+
+
 @pytest.mark.filterwarnings("ignore::eojax.RestartWarning")
 def test_processes_restart_a_changed_algorithm_as_one_does(tmp_path):
     def solve(iterations, path):

@@ -30,8 +30,9 @@ class Ascent(NamedTuple):
 
 class _Climb(NamedTuple):
     best: Ascent
-    steps: Array
+    work: Array
     scratch: Scratch
+    steps: Array
     prices: Array
     direction: Array
     pace: Array
@@ -46,13 +47,13 @@ def whole_prices(goal: Goal, node: Node, prices: Array) -> Array:
 def ascend(
     goal: Goal, node: Node, prices: Array, target: Array, steps: Array, scratch: Scratch
 ) -> tuple[Ascent, Array, Scratch]:
-    """Take up to that many steps, until the bound passes the target. Also gives the steps taken."""
+    """Take up to that many steps, until the bound passes the target. Also gives the work done."""
     most, patience = target * goal.scale, jnp.maximum(steps // _PATIENCE_DIVISOR, _LEAST_PATIENCE)
     overshoot = _OVERSHOOT * (goal.notch * goal.scale).astype(float)
 
     def step(now: _Climb) -> _Climb:
         whole = whole_prices(goal, node, now.prices)
-        gain, tallies, scratch = pack(node.knapsacks, whole, now.scratch)
+        (gain, tallies, work), scratch = pack(node.knapsacks, whole, now.scratch)
         missing = jnp.where(node.undecided, 1 - lax.div(tallies, np.int64(TAKER)), 0)
         found = Ascent(now.prices, node.spent + whole.sum(dtype=np.int64) - gain, tallies, (missing**2).sum() == 0)
         better = (found.bound > now.best.bound) | found.settled
@@ -63,7 +64,16 @@ def ascend(
         length = jnp.maximum((direction**2).sum(), _LEAST_LENGTH)
         moved = now.prices + pace * ((most - best.bound) + overshoot) / length * direction
         idle = jnp.where(better | stuck, 0, now.idle + 1)
-        return _Climb(best, now.steps + 1, scratch, jnp.clip(moved, 0, goal.most_price), direction, pace, idle)
+        return _Climb(
+            best,
+            now.work + work + len(prices),
+            scratch,
+            now.steps + 1,
+            jnp.clip(moved, 0, goal.most_price),
+            direction,
+            pace,
+            idle,
+        )
 
     def going(now: _Climb) -> Array:
         return node.possible & (now.steps < steps) & (now.best.bound <= most) & ~now.best.settled
@@ -73,5 +83,5 @@ def ascend(
         jnp.int32(0),
     )
     return lax.while_loop(
-        going, step, _Climb(nothing, zero, scratch, prices, 0 * prices, jnp.float64(_FIRST_PACE), zero)
+        going, step, _Climb(nothing, jnp.int64(0), scratch, zero, prices, 0 * prices, jnp.float64(_FIRST_PACE), zero)
     )[:3]

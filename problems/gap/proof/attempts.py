@@ -12,9 +12,10 @@ from .floors import NOTHING
 from .goals import Goals
 from .tree import Tree, forked, planted
 
-# Steps of ascent at a root: with no prices to start from, with those of a nearby cap, and with its own.
-_COLD_STEPS, _WARM_STEPS, _OWN_STEPS = 600, 150, 60
+# Steps of ascent at a root: from rough prices, from those of nearby caps, and from its own.
+_COLD_STEPS, _WARM_STEPS, _OWN_STEPS = 300, 150, 60
 _FIRST_STRIDE = 3  # notches from the floor to the first target
+_SURVEY_GROWTH = 3  # of the work spent, after which the root is priced again: poor prices can make a cap seem hard
 _GROWTH = 2  # a search that does not multiply the work spent by this was too timid, and the stride doubles
 
 
@@ -26,6 +27,7 @@ class Attempt(NamedTuple):
     stride: int = 0  # from the floor to the target
     spent: int = 0  # work in all
     spent_before: int = 0  # on the earlier targets
+    spent_at_survey: int = 0
 
     @classmethod
     def begun(cls, goals: Goals, cap: int, ceiling: int, nearby_prices: np.ndarray | None) -> Self:
@@ -47,6 +49,9 @@ class Attempt(NamedTuple):
         """With something to search, and a target below the ceiling."""
         if self.trees:
             return self.up_to(ceiling - 1, self.trees)
+        if self.spent > _SURVEY_GROWTH * self.spent_at_survey:
+            tree = planted(goals.agents, self.prices, ceiling - 1, goals.affordable(_COLD_STEPS))
+            return self._replace(trees=(tree,), surveyed=False)
         timid = self.spent < _GROWTH * self.spent_before
         stride = self.stride * (1 + timid) or _FIRST_STRIDE * goals.notch
         target = (ceiling if floor + stride + stride // 2 >= ceiling else floor + stride) - 1

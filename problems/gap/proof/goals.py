@@ -9,8 +9,8 @@ from eojax.compilation import host_device, jitted
 
 from ..tables import Tables
 from .floors import NOTHING
-from .knapsacks import BLOCK
-from .node import Goal, work_of_step
+from .knapsacks import BLOCK, work_of_items
+from .node import Goal
 from .tree import Profile, Tree, planted, search
 
 _HEADROOM = 32  # the highest price over the highest cost: under a tight cap, a job is worth far more than it costs
@@ -19,6 +19,7 @@ _NOTCHES = 32  # in a typical cost, at most
 _MOST_WIDTH, _MOST_TABLE = 2048, 2**23  # entries in a table's row, and in all its rows
 _LEAST_COARSE_WIDTH, _WIDTH_PER_JOB = 256, 32  # of a coarse row; each job in a knapsack may hide up to one entry
 _MOST_ASCENT = 2**27  # work at one node, during which Ctrl-C has to wait: under a second
+_FEE_RANGE, _FEE_HALVINGS = (1e-15, 10.0), 14  # for all of a capacity, over the highest price; found to 0.3%
 _RESOURCE_LEVELS = 64  # to which resources are rounded down, where they stand in for the costs
 
 
@@ -30,8 +31,8 @@ def _width(tables: Tables) -> int:
 
 
 def step_work(tables: Tables) -> int:
-    """The most that a step of ascent takes."""
-    return work_of_step(tables.cost.size, tables.cost.shape[1], _width(tables))
+    """Of a step of ascent at a root, where about two agents want each job."""
+    return tables.cost.size + work_of_items(2 * tables.cost.shape[1], _width(tables))
 
 
 class Goals:
@@ -72,10 +73,16 @@ class Goals:
         return min(steps, _MOST_ASCENT // self._step_work)
 
     def first_prices(self, goal: Goal) -> np.ndarray:
-        """(n,) each job's second cheapest pair, at which one agent wants it."""
-        return np.sort(np.where(self._fits, goal.ticks, goal.ticks.max()), axis=0)[min(1, self.agents - 1)].astype(
-            float
-        )
+        """(n,) what each job costs once capacity has one price, at which the jobs would just fit in all."""
+        shares, ticks = self.resource / np.maximum(goal.limits, 1)[:, None], goal.ticks.astype(float)
+        ticks, jobs = np.where(self.resource <= goal.limits[:, None], ticks, np.inf), np.arange(self.jobs)
+        low, high = _FEE_RANGE
+        for _ in range(_FEE_HALVINGS):
+            priced = ticks + np.sqrt(low * high) * goal.most_price * shares
+            crowded = shares[priced.argmin(axis=0), jobs].sum() > self.agents
+            low, high = (np.sqrt(low * high), high) if crowded else (low, np.sqrt(low * high))
+        lowest = np.sort(priced if not goal.any_will_do else ticks, axis=0)[:2]
+        return np.minimum(np.where(lowest[-1] < np.inf, lowest.mean(axis=0), lowest[0]), goal.most_price)
 
     def most_use(self, goal: Goal) -> int:
         """The target of a goal for which any solution will do."""

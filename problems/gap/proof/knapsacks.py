@@ -17,6 +17,7 @@ BLOCK = 64  # entries of a table that are updated at once: a few vector instruct
 TAKER = 2**32  # what each agent that takes a job adds to its tally, beside its own number
 _JOB, _COST, _WEIGHT = range(3)  # the columns of a list of pairs
 _GAIN = _COST  # in a list of items: the price, less the cost
+_WORK_PER_ITEM, _WORK_PER_BLOCK = 8, 2
 _COLUMNS = 4  # a power of two, for quick addresses
 
 
@@ -44,6 +45,12 @@ class Scratch(NamedTuple):
     items: Array  # (n + 1, 4) its pairs that gain at the present prices, and then one that is nothing
     forward: Table
     backward: Table  # of the items in reverse
+
+
+class Packing(NamedTuple):
+    gain: Array  # () int64, of all the knapsacks
+    tallies: Array  # (n,) int64, of the agents that took each job
+    work: Array  # () int64
 
 
 class Losses(NamedTuple):
@@ -133,12 +140,17 @@ def _filled(table: Table, width: int, item_at: Callable, count: Array, room: Arr
     return NATIVE.fold(0, (count + 1) >> 1, add_two, (table, least_room))[0]
 
 
-def pack(knapsacks: Knapsacks, prices: Array, scratch: Scratch) -> tuple[Array, Array, Scratch]:
-    """Fill every knapsack at the (n,) prices: their int64 gain, and (n,) tallies of the agents that took each job."""
+def work_of_items(count: Any, room: Any) -> Any:
+    """The unit is the work of pricing one pair. The rest was fitted to timings, and only sets the length of a turn."""
+    return count * (_WORK_PER_ITEM + _WORK_PER_BLOCK * (room // BLOCK))
+
+
+def pack(knapsacks: Knapsacks, prices: Array, scratch: Scratch) -> tuple[Packing, Scratch]:
+    """Fill every knapsack at the (n,) prices."""
     width = _width(scratch)
 
-    def fill(agent: Array, now: tuple[Array, Array, Scratch]) -> tuple[Array, Array, Scratch]:
-        total, tallies, scratch = now
+    def fill(agent: Array, now: tuple[Packing, Scratch]) -> tuple[Packing, Scratch]:
+        (total, tallies, work), scratch = now
         items, count, weight = _gainful(knapsacks, prices, agent, scratch.items)
         room = jnp.minimum(get(knapsacks.rooms, agent), weight)
         table = _filled(scratch.forward, width, partial(get, items), count, room, room - weight)
@@ -155,9 +167,10 @@ def pack(knapsacks: Knapsacks, prices: Array, scratch: Scratch) -> tuple[Array, 
             return total + jnp.where(taken, gain, 0), tallies, room - jnp.where(taken, weight, 0).astype(np.int32)
 
         total, tallies, _ = NATIVE.fold(0, count, trace_back, (total, tallies, room))
-        return total, tallies, scratch._replace(items=items, forward=table)
+        return Packing(total, tallies, work + work_of_items(count, room)), scratch._replace(items=items, forward=table)
 
-    return NATIVE.fold(0, len(knapsacks.rooms), fill, (jnp.int64(0), jnp.zeros(len(prices), np.int64), scratch))
+    nothing = Packing(jnp.int64(0), jnp.zeros(len(prices), np.int64), knapsacks.starts[-1].astype(np.int64))
+    return NATIVE.fold(0, len(knapsacks.rooms), fill, (nothing, scratch))
 
 
 def losses(knapsacks: Knapsacks, prices: Array, scratch: Scratch) -> tuple[Losses, Scratch]:

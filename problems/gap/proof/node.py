@@ -8,15 +8,9 @@ from jax import Array, lax
 
 from eojax.kernels.loops import NATIVE, get, put
 
-from .knapsacks import BLOCK, Knapsacks, pair_row
+from .knapsacks import Knapsacks, pair_row
 
 OPEN = 2**30  # in place of the depth at which a pair was barred
-# Work is counted in pairs that are priced. These were fitted to timings, and only decide how long a turn is.
-_WORK_PER_JOB, _WORK_PER_BLOCK, _STEPS_PER_BRANCH = 6, 3, 6
-
-
-def work_of_step(pairs: Any, jobs: Any, usual_room: Any) -> Any:
-    return pairs + jobs * (_WORK_PER_JOB + _WORK_PER_BLOCK * (usual_room // BLOCK + 1))
 
 
 class Goal(NamedTuple):
@@ -41,13 +35,6 @@ class Node(NamedTuple):
     grains: Array  # (m,) int64
     possible: Array  # () whether the decided jobs fit, and each other has somewhere to go
     knapsacks: Knapsacks
-
-    def work(self, steps: Array) -> Array:
-        """Of a visit with that many steps of ascent."""
-        step = work_of_step(
-            self.knapsacks.starts[-1], self.undecided.sum(), self.knapsacks.rooms.sum() // len(self.rooms)
-        )
-        return (steps + _STEPS_PER_BRANCH) * (step + len(self.agents)) + _STEPS_PER_BRANCH * self.allowed.size
 
 
 def node_of(goal: Goal, barred: Array, pairs: Array, width: int) -> Node:

@@ -14,16 +14,17 @@ from .floors import NOTHING, Floors, tighter
 from .goals import Goals, step_work
 from .tree import Profile, Tree
 
-# Work is counted as in `Node.work`, of which a core does about 200 million a second.
-_SLICE = 2**22  # for one tree at a time, which dwarfs the cost of the call
-_TURN = 2**25  # for each lane
+# Work is counted as in `work_of_items`, of which a core does about 200 million a second.
+_SLICE = 2**21  # for one tree at a time, which dwarfs the cost of the call
+_TURN = 2**24  # for each lane; half as much while the proof may be out of reach
 _STUBBORN = 2**30  # under one cap, after which it no longer keeps others waiting
 _WITHIN_REACH = 2**33  # a proof that seems to need no more has a turn at every exchange
 _MOST_STEP_WORK = 2**16  # past this, a run that need not be exact is better spent on the search alone
 _MOST_PAIRS = 2**20  # each tree holds a table of them, and a proof of this size would never end
-_RESTS = (64, 1024)  # exchanges between turns, while the proof is out of reach: least and most
-_FIRST_REST = 2  # by then the front has its shape
+_RESTS = (128, 640, 2048)  # exchanges after the first, second and later turns, while the proof is out of reach
+_JOBS_PER_EXCHANGE, _LONGEST_WAIT = 12, 16  # before the first turn, so that the front has its shape
 _CAPS_PER_LANE = 4  # that are searched at a time
+_CAPS_PER_POINT = 2  # that may turn out to be open
 _MOST_FLOORS = 2048  # that one profile gives: finer than a plot can show
 _MOST_PRICES = 128  # caps whose prices are kept for their neighbours to start from
 
@@ -51,7 +52,7 @@ class AssignmentProver(Prover):
         self._floors = Floors(np.array([-1, tables.capacity.max()], np.int64), np.array([NOTHING, 0]))
         self._attempts: dict[int, Attempt] = {}
         self._prices: dict[int, np.ndarray] = {}
-        self._work = self._closed = 0
+        self._turns = self._work = self._closed = 0
 
     def compile(self) -> None:
         self._goals = Goals(self._tables)
@@ -70,17 +71,19 @@ class AssignmentProver(Prover):
         self.solutions, self._scores = np.concatenate([self.solutions, solutions], dtype=np.int32)[rows], scores[rows]
 
     def take_turn(self, found: np.ndarray, crew: Crew) -> None:
-        before, until = dict(vars(self)), self._work + _TURN * crew.lanes
+        before = dict(vars(self))
         try:
             self._take_in(found)
+            surveying, self._turns = self._reaches() > 1, self._turns + 1
+            until = self._work + (_TURN // 2 if surveying or self._turns == 1 else _TURN) * crew.lanes
             while self._work < until and not self.finished:
-                self._plan(crew.lanes)
+                self._plan(crew.lanes, surveying)
                 self._search(crew)
         except Abandoned:
             vars(self).update(before)
             raise
 
-    def _plan(self, lanes: int) -> None:
+    def _plan(self, lanes: int, surveying: bool) -> None:
         """Drop the attempts that are no longer needed, begin new ones, and see that each lane has a tree."""
         ceilings, floors = self._open_caps(), self._floors
         attempts = {
@@ -88,9 +91,10 @@ class AssignmentProver(Prover):
             for cap, attempt in self._attempts.items()
             if cap in ceilings and attempt.any_will_do == (ceilings[cap] == NOTHING)
         }
-        self._closed += sum(cap not in ceilings for cap in self._attempts)
-        room = lanes * (_CAPS_PER_LANE if self._prices else 1)
+        room = lanes * (_CAPS_PER_LANE if self._closed >= lanes else 1)
         room -= sum(attempt.spent < _STUBBORN for attempt in attempts.values())
+        if surveying and len(self._prices) < min(len(ceilings), _MOST_PRICES) // 2:
+            attempts, room = {}, lanes  # with no end in sight, a bound over the whole front comes first
         for cap in farthest([cap for cap in ceilings if cap not in attempts], [*self._prices], room):
             attempts[cap] = Attempt.begun(self._goals, cap, ceilings[cap], self._prices_near(cap))
         attempts = {cap: each.aimed(self._goals, int(floors.at(cap)), ceilings[cap]) for cap, each in attempts.items()}
@@ -128,6 +132,7 @@ class AssignmentProver(Prover):
         }
         if found := [tree.best for tree, *_ in answers if tree.best[0] >= 0]:
             self._take_in(np.array(found))
+        self._closed += len(self._attempts.keys() - self._open_caps().keys())
 
     def _after(self, cap: int, attempt: Attempt, answers: list[tuple[Tree, Profile, Any]]) -> Attempt:
         """Note what the attempt's trees have proven."""
@@ -147,13 +152,19 @@ class AssignmentProver(Prover):
             self._floors = self._floors.raised(caps, self._goals.floors_from(goal, profiles[0], caps))
         prices = trees[0].prices[0].copy()
         self._prices = dict([*self._prices.items()][-_MOST_PRICES:]) | {cap: prices}
-        return attempt._replace(prices=prices, trees=(), surveyed=True)
+        return attempt._replace(prices=prices, trees=(), surveyed=True, spent_at_survey=attempt.spent)
 
     def rest(self) -> int | None:
-        if not self._work:
-            return _FIRST_REST if step_work(self._tables) <= _MOST_STEP_WORK else None
-        reaches = len(self._open_caps()) * self._work / (self._closed + 1) / _WITHIN_REACH
-        return 1 if reaches <= 1 else int(min(_RESTS[0] * reaches, _RESTS[1]))
+        if not self._turns:
+            wait = min(self.solutions.shape[1] // _JOBS_PER_EXCHANGE + 1, _LONGEST_WAIT)
+            return wait if step_work(self._tables) <= _MOST_STEP_WORK else None
+        return 1 if self._reaches() <= 1 else _RESTS[min(self._turns, len(_RESTS)) - 1]
+
+    def _reaches(self) -> float:
+        """The work that seems to be left, over what a default run can do. An early front lacks many of its loads."""
+        caps = [*self._open_caps()] or [0]
+        count = min(caps[0] - caps[-1] + 1, _CAPS_PER_POINT * len(caps))
+        return count * self._work / (self._closed + 1) / _WITHIN_REACH
 
     @property
     def finished(self) -> bool:
@@ -173,10 +184,14 @@ class AssignmentProver(Prover):
 
     def snapshot(self) -> dict[str, Any]:
         held = {"attempts": [*self._attempts.items()], "prices": [*self._prices.items()]}
-        return held | {"solutions": self.solutions, "floors": self._floors, "work": self._work, "closed": self._closed}
+        return held | {
+            "solutions": self.solutions,
+            "floors": self._floors,
+            "counts": [self._turns, self._work, self._closed],
+        }
 
     def restore(self, saved: dict[str, Any]) -> None:
         self._take_in(saved["solutions"])
         self._attempts = {cap: Attempt.restored(attempt) for cap, attempt in saved["attempts"]}
         self._floors, self._prices = Floors(*saved["floors"]), dict(saved["prices"])
-        self._work, self._closed = saved["work"], saved["closed"]
+        self._turns, self._work, self._closed = saved["counts"]

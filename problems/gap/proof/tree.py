@@ -17,6 +17,7 @@ from .knapsacks import TAKER, Losses, blank_pairs, blank_scratch, losses
 from .node import OPEN, Goal, Node, node_of
 
 PRICE_LEVELS = 48  # depths whose prices are kept for the second child; deeper nodes share the last
+_WORK_PER_PAIR = 12  # at each node, besides its ascent
 _NODE_STEPS = 25  # of ascent: with fewer the trees grow, and more seldom prune
 _SHARE_FOR_NEW_PRICES = 0.3  # of the undecided jobs: a node whose bound decides more is priced again, not split
 # The job to split on is a dear one that the knapsacks dispute; and among such, one with few easy options.
@@ -116,7 +117,7 @@ def search(goal: Goal, tree: Tree, profile: Profile, allowance: Array) -> tuple[
     def visit(now: tuple) -> tuple:
         tree, profile, work, pairs, scratch = now
         node = node_of(goal, tree.barred, pairs, width)
-        ascent, steps, scratch = ascend(goal, node, get(tree.prices, tree.depth), tree.target, tree.steps, scratch)
+        ascent, climbed, scratch = ascend(goal, node, get(tree.prices, tree.depth), tree.target, tree.steps, scratch)
         solution = jnp.where(node.undecided, ascent.tallies.astype(np.int32), node.agents)
         tree = NATIVE.when(ascent.settled, lambda tree: _offered(goal, tree, solution), tree)
         floor = jnp.where(tree.depth == 0, jnp.maximum(tree.floor, ascent.bound), tree.floor)
@@ -131,7 +132,7 @@ def search(goal: Goal, tree: Tree, profile: Profile, allowance: Array) -> tuple[
 
         tree, profile, scratch = NATIVE.when(alive, branch, (tree, profile, scratch))
         tree = NATIVE.when(~alive, _backtracked, tree)
-        return tree, profile, work + node.work(steps), node.knapsacks.pairs, scratch
+        return tree, profile, work + climbed + _WORK_PER_PAIR * count * jobs, node.knapsacks.pairs, scratch
 
     def going(now: tuple) -> Array:
         return (now[0].depth >= 0) & (now[0].target >= 0) & (now[2] < allowance)
