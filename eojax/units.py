@@ -9,6 +9,7 @@ import numpy as np
 
 LARGEST_NUMBER = 1e15  # float64 holds every whole number up to here, with room for a sum
 _FLOAT_SLACK = 2.0**-50  # relative: a few roundings of a float64
+_SUM_SLACK = 1e-9  # relative: far above the error of a float64 sum
 _BATCH_TERMS = 2**20  # handled at once, which bounds the memory
 _MOST_IN_FLOAT64 = 2**52  # whole numbers up to here are exact, with a bit to spare
 _MOST_IN_INT64 = 2**60  # leaves room to add a few such sums
@@ -55,6 +56,10 @@ class Unit:
             return total, 0.0
         remainder = min(max(limit / float(self.size) - whole, 0), 1 - 10**-_REMAINDER_DIGITS)
         return whole + slack, round(remainder, _REMAINDER_DIGITS)
+
+    def passes(self, counts: np.ndarray, most: np.ndarray, sums: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        """Whether sums pass their limits. Beside one huge value the counts are coarse, so the true sums have a say."""
+        return (counts > most) | (not self.exact) & (sums > limits * (1 + _SUM_SLACK))
 
     def value(self, counts: np.ndarray) -> np.ndarray:
         """Counts as float64 in the data's own units."""

@@ -3,7 +3,7 @@
 import math
 
 from ..errors import InputError
-from ..problem import Problem
+from ..problem import Problem, overrides
 from .enumeration import Enumeration
 from .numbering import solution_count
 from .prover import Prover
@@ -18,7 +18,7 @@ _MEANING = ("evaluate", "tally", "outcome", "measure")
 
 
 def still_holds(problem: Problem, method: str) -> bool:
-    """False if a subclass has changed what the problem means, and inherits that method's proof of the old meaning."""
+    """False if a subclass has changed what the problem means, and inherits that method from the old meaning."""
     kind = type(problem)
     owner = next(each for each in kind.__mro__ if method in vars(each))
     return all(getattr(kind, name) is getattr(owner, name) for name in _MEANING)
@@ -28,7 +28,10 @@ def _too_many(problem: Problem) -> str:
     if not problem.encoding.ranges()[2].all():
         return "it has real variables, whose values cannot all be tried"
     count = solution_count(problem.encoding)
-    return f"it has {f'{count:.2g}' if count < math.inf else 'far too many'} solutions, and each would have to be tried"
+    changed = overrides(problem, "prover")
+    cause = "its class changes how solutions are evaluated, so the family's proof does not apply; " * changed
+    shown = f"{count:.2g}" if count < math.inf else "far too many"
+    return f"{cause}it has {shown} solutions, and each would have to be tried"
 
 
 def _refusal(problem: Problem, obstacle: str) -> InputError:
@@ -47,6 +50,10 @@ def prover_for(problem: Problem, exact: bool) -> Prover | None:
     if problem.black_box:
         if exact and count > _MOST_CALLS:
             raise _refusal(problem, _too_many(problem))
+        return None
+    if overrides(problem, "measure") and not still_holds(problem, "measure"):
+        if exact:
+            raise _refusal(problem, "its class changes how solutions are evaluated, but inherits `measure`")
         return None
     own = problem.prover() if still_holds(problem, "prover") else None
     most = _BEARABLE if exact else _BRIEF

@@ -1,7 +1,5 @@
 """Proving a small problem's front by evaluating every solution on the device."""
 
-import hashlib
-import math
 from functools import partial
 from typing import Any
 
@@ -9,7 +7,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.extend.core import jaxprs_in_params
 
 from ..compilation import jitted
 from ..kernels.dominance import no_worse
@@ -17,26 +14,13 @@ from ..problem import Problem, overrides, runs_in_x64, signs
 from ..spread import front_rows, spread
 from .numbering import Numbering, combined, solution_count
 from .prover import Crew, Prover
+from .traces import traced_digest, traced_work
 
 _SIEVE = 32  # points of the front that the device compares each solution with; few others get past an even spread
 _BLOCK_WORK, _TURN_WORK = 2**23, 2**26  # for one call, and for each lane in a turn
 _MOST_IN_BLOCK, _MOST_IN_TURN = 2**14, 2**16  # solutions likewise, as all may have to be measured on the host
 _HOST_FACTOR = 16  # how much slower it is to measure a solution on the host
-_LOOP_TURNS = 16  # a guess, for a loop whose length depends on the data
 _NEARLY_FEASIBLE = 1e-9  # a violation that another order of summing might turn to zero; the host decides
-
-
-def _work(jaxpr: Any) -> int:
-    """About how many numbers a traced function reads or writes."""
-    total = 0
-    for equation in jaxpr.eqns:
-        if inner := [*jaxprs_in_params(equation.params)]:
-            turns = _LOOP_TURNS if equation.primitive.name == "while" else equation.params.get("length", 1)
-            total += turns * sum(map(_work, inner))
-        else:
-            touched = equation.invars if equation.primitive.name == "dot_general" else equation.outvars
-            total += max((math.prod(getattr(each.aval, "shape", ())) for each in touched), default=0)
-    return total
 
 
 def _sift(problem: Problem, heads: Array, tails: Array, sieve: Array, sieving: Array) -> Array:
@@ -48,7 +32,7 @@ def _sift(problem: Problem, heads: Array, tails: Array, sieve: Array, sieving: A
 
 
 class Enumeration(Prover):
-    """The device sifts each block, and `measure` judges what is left; or all of it, if the scores are not exact.
+    """The device sifts each block, and `measure` judges what is left; or all of it, if the scores may be coarser.
 
     Attributes:
         work: about how many numbers the whole proof touches.
@@ -63,12 +47,12 @@ class Enumeration(Prover):
         except Exception:  # as in `measure`: some functions can be traced only in 32 bits
             self._x64 = runs_in_x64(problem)
             traced = self._traced()
-        self._sifts = not (problem.rounded or (own_measure and traced.out_avals[0].dtype.kind == "f"))
-        self._each = (_work(traced.jaxpr) + _SIEVE + encoding.size) * (1 if self._sifts else _HOST_FACTOR)
+        built_in = type(problem).__module__.startswith("eojax.problems.")
+        self._sifts = not own_measure or (built_in and not problem.rounded)
+        self._each = (traced_work(traced.jaxpr) + _SIEVE + encoding.size) * (1 if self._sifts else _HOST_FACTOR)
         self.work = self._count * self._each
-        # A function's data have no fingerprint, and what was proven of other data must not be resumed.
-        hidden = [] if problem.family != "custom" else [str(traced).encode(), *map(_content, traced.consts)]
-        self._digest = hashlib.sha256(b"".join(hidden)).hexdigest()
+        # A fingerprint tells nothing of a user's code, or of the data hidden in it.
+        self._digest = "" if built_in else traced_digest(traced)
         self.solutions = np.zeros((0, encoding.size), encoding.dtype)
         self._points, self._done = np.zeros((0, len(problem.objectives))), 0
 
@@ -118,7 +102,7 @@ class Enumeration(Prover):
         (self.solutions, self._points), self._done = _merged([known, *fronts]), blocks.stop
 
     def rest(self) -> int:
-        return min(self._done, 1)
+        return int(self._done > 0 or self.work > _TURN_WORK)
 
     @property
     def finished(self) -> bool:
@@ -143,12 +127,7 @@ class Enumeration(Prover):
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.solutions, self._points = self._judged(saved["solutions"])
-        self._done = saved["done"] if saved["outline"] == self._outline() else 0
-
-
-def _content(constant: Any) -> bytes:
-    is_key = jnp.issubdtype(getattr(constant, "dtype", float), jax.dtypes.prng_key)
-    return np.asarray(jax.random.key_data(constant) if is_key else constant).tobytes()
+        self._done = saved["done"] if saved["outline"] == self._outline() and self._digest is not None else 0
 
 
 def _merged(fronts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:

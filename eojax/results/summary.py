@@ -67,8 +67,8 @@ def _front_lines(result: Record) -> list[str]:
     if distance := hypervolume_distance(result, proven):
         lines.append(f"the front is {distance}")
     if result.exact_asked:
-        thinned = result.status.reason == "optimal"
-        lines.append("not exact: " + ("the archive size leaves points out" if thinned else "the proof is unfinished"))
+        thinned = "the whole front was proven, but the archive size leaves points out"
+        lines.append("not exact: " + (thinned if result.status.reason == "optimal" else "the proof is unfinished"))
     return lines
 
 

@@ -13,6 +13,7 @@ from ..compilation import jitted
 from ..custom.black_box import BlackBox
 from ..errors import EvaluationError, InputError
 from ..problem import Encoding, Points, signs, widened
+from ..proof.numbering import solution_count
 from ..results.result import Result
 from .cluster.team import Team
 from .codec import filled, named_leaves
@@ -181,7 +182,7 @@ class Rounds(Run):
         return self.limits.reached(self.done, 1)
 
     def result(self, reason: str) -> Result:
-        if self._exhausted:
+        if self._exhausted or len(self.known) == solution_count(self.problem.encoding):
             values = np.array([*self.known.values()])
             feasible = values[values[:, -1] <= 0, :-1] * self._factors[:-1] + 0.0
             self.bound = feasible[self.front_rows(feasible)]

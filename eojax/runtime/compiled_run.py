@@ -1,6 +1,5 @@
 """A run in which the device both searches and evaluates."""
 
-import dataclasses
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -9,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..problem import Points, signs
+from ..problem import Points
 from ..proof.choice import still_holds
 from ..results.result import Result
-from ..spread import front_rows, spread
 from .archive import Archive, pruned
 from .cluster.team import Team
 from .engines.chunk_engine import ChunkEngine
@@ -76,6 +74,7 @@ class CompiledRun(Run):
         self._unshown, self._unharvested, self._finished = True, False, False
         self._common_votes: Any = 0  # the collective memory when the processes last pooled it
         self._restarted_at = 0  # the iteration that the members count theirs from
+        self._saved_proof: Any = None  # kept in the checkpoint, even by a run that does not go on with it
 
     def _compile(self, plan: Plan, engine: Engine) -> None:
         """The prover's programs are compiled beside the engine's, unless the run will end before its first turn."""
@@ -150,9 +149,8 @@ class CompiledRun(Run):
 
         if not proving.take_turn(self.team, exchanges, self.archive.solutions, ending):
             return False
-        if len(found := proving.standing.solutions) and self.archive.add(
-            self.engine.evaluate(found), len(self.archive)
-        ):
+        found = proving.standing.solutions
+        if len(found) and self.archive.add(self.engine.evaluate(found), len(self.archive)):
             self.changed = self.judged = self.done
             self._unshown = True
         return True
@@ -222,21 +220,11 @@ class CompiledRun(Run):
 
     def front_solutions(self) -> np.ndarray:
         """A proven front takes the place of the archive, which may have thinned it or compared it in 32 bits."""
-        if self._proving is None or not self._proving.proven or not len(front := self._proving.standing.solutions):
-            return super().front_solutions()
-        points = self.measure(front)[0] * signs(self.problem.objectives)
-        rows, plan = front_rows(points), self.plan
-        most = (
-            None if plan.exact and plan.keeps_starts else plan.capacity
-        )  # only the user's own size thins an exact run
-        return front[rows[spread(points[rows], most or len(rows))]]
+        proven = None if self._proving is None else self._proving.proven_front()
+        return super().front_solutions() if proven is None else proven
 
     def progress(self) -> Progress:
-        now = super().progress()
-        if self._proving is None or not self.plan.exact:
-            return now
-        standing = self._proving.standing
-        return dataclasses.replace(now, share_done=max(now.share_done, standing.share_done), left=standing.left)
+        return super().progress() if self._proving is None else self._proving.shown_in(super().progress())
 
     def snapshot(self) -> dict[str, Any]:
         own = {"engine": self.engine.snapshot(), "pending": self.engine.pending() if self._unharvested else []}
@@ -244,7 +232,13 @@ class CompiledRun(Run):
             return own
         flags = {"unshown": self._unshown, "unharvested": self._unharvested, "finished": self._finished}
         more = {"votes": self._common_votes, "restarted_at": self._restarted_at}
-        return super().snapshot() | flags | more | {"proof": self._proving and self._proving.snapshot()} | own
+        return (
+            super().snapshot()
+            | flags
+            | more
+            | {"proof": (self._proving and self._proving.snapshot()) or self._saved_proof}
+            | own
+        )
 
     def gather(self, states: list[dict[str, Any]]) -> dict[str, Any]:
         engines = [state["engine"] for state in states]
@@ -298,6 +292,7 @@ class CompiledRun(Run):
             if not np.allclose(now.scores, scores, _SLACK_64, slack) or (now.violation > _VIOLATION_SLACK).any():
                 raise InputError("it is from another instance: the function now gives its solutions other values")
         self._finished = state["finished"]
+        self._saved_proof = state.get("proof")
         if self._proving is not None:
-            self._proving.restore(state.get("proof"))
+            self._proving.restore(self._saved_proof)
         super().restore_host(state)

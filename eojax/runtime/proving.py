@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..problem import signs
 from ..proof.prover import Abandoned, Crew, Prover
+from ..spread import front_rows, spread
 from .cluster.team import Team
 from .plan import Plan
+from .progress import Progress
 
 _MEMBERS_PER_LANE, _LANES = 16, (8, 256)  # four lanes to a core at the default population; least and most
 
@@ -25,8 +29,7 @@ class Proving:
     """Turns fall at the starts of periods, so the iteration count says which were taken. Process 0 takes them."""
 
     def __init__(self, plan: Plan, prover: Prover, interrupted: Callable[[], bool]) -> None:
-        self._prover, self._exact, self.interrupted = prover, plan.exact, interrupted
-        self._threads = len(plan.workers)
+        self._plan, self._prover, self.interrupted = plan, prover, interrupted
         self._lanes = int(np.clip(plan.algorithm.population_size() // _MEMBERS_PER_LANE, *_LANES))
         first = prover.rest()
         self.standing = Standing(int(first is None or first > 0) if plan.exact else first, False, prover.solutions)
@@ -51,11 +54,11 @@ class Proving:
         def take(_: list[None]) -> Standing | None:
             self.compile()
             try:
-                with ThreadPoolExecutor(self._threads, "eojax-proof") as pool:
+                with ThreadPoolExecutor(len(self._plan.workers), "eojax-proof") as pool:
                     self._prover.take_turn(front, Crew(self._lanes, pool, ending))
             except Abandoned:
                 return None
-            rest = 1 if self._exact else self._prover.rest()
+            rest = 1 if self._plan.exact else self._prover.rest()
             return self._standing(None if rest is None else exchanges + max(rest, 1))
 
         if (standing := team.combine(None, take)) is not None:
@@ -65,6 +68,19 @@ class Proving:
     def _standing(self, next_turn: int | None) -> Standing:
         prover = self._prover
         return Standing(next_turn, bool(prover.finished), prover.solutions, float(prover.share_done), prover.left)
+
+    def proven_front(self) -> np.ndarray | None:
+        """Its (P, n) solutions, if it has any. With `exact`, only the user's own archive size thins them."""
+        plan, front = self._plan, self.standing.solutions
+        if not self.proven or not len(front):
+            return None
+        points = plan.problem.measure(front)[0] * signs(plan.problem.objectives)
+        rows, most = front_rows(points), None if plan.exact and plan.keeps_starts else plan.capacity
+        return front[rows[spread(points[rows], most or len(rows))]]
+
+    def shown_in(self, now: Progress) -> Progress:
+        *_, share_done, left = self.standing
+        return replace(now, share_done=max(now.share_done, share_done), left=left) if self._plan.exact else now
 
     def bound(self, team: Team, known: np.ndarray | None) -> np.ndarray | None:
         return team.combine(None, lambda _: self._prover.bound(known) if self._begun else known)
@@ -79,4 +95,4 @@ class Proving:
         if saved is not None and saved["method"] == self._method:
             self.compile()
             self._prover.restore(saved["state"])
-            self.standing, self._begun = self._standing(0 if self._exact else saved["next_turn"]), True
+            self.standing, self._begun = self._standing(0 if self._plan.exact else saved["next_turn"]), True

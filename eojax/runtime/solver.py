@@ -60,7 +60,7 @@ def solve(
             to `frugal-eo`.
         seconds: a limit on the search time, which starts after compiling.
         iterations: a limit on the steps of the whole population.
-        evaluations: a limit on the new solutions made. It is never passed.
+        evaluations: a limit on the new solutions made. It is never passed. Those that a prover tries do not count.
         stop: a further rule, such as `Stop.reaching(cost=90) | Stop.stalled(seconds=5)`.
         exact: go on until the front is proven exact, and then stop. There is then no limit but those given.
         seed: the same seed, settings and iteration count give the same front.

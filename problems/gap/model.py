@@ -167,7 +167,8 @@ class GAP(Problem):
 
         counts = per_agent(self.load_unit.count(used))
         loads = self.load_unit.value(counts) if self.load_unit.exact else per_agent(used)
-        return loads, np.where(counts > self.tables.capacity, loads - self.capacity, 0)
+        over = self.load_unit.passes(counts, self.tables.capacity, loads, self.capacity)
+        return loads, np.where(over, loads - self.capacity, 0)
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:
         loads, violation = (rows[0] for rows in self._loads(np.asarray(solution, np.intp)[None]))

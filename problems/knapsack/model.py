@@ -161,7 +161,10 @@ class Knapsack(Problem):
         counts = chosen @ self._counts.T.astype(float)  # exact: the units keep every sum under 2**53
         rows = zip(self.units, counts.T, (*self.profit, *self.weight), strict=True)
         sums = np.stack([unit.value(count) if unit.exact else chosen @ row for unit, count, row in rows], axis=1)
-        sums[:, first:] = np.where(counts[:, first:] > self.tables.capacity, sums[:, first:] - self.capacity, 0)
+        for at, (most, limit) in enumerate(zip(self.tables.capacity, self.capacity, strict=True), first):
+            sums[:, at] = np.where(
+                self.units[at].passes(counts[:, at], most, sums[:, at], limit), sums[:, at] - limit, 0
+            )
         return sums
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:

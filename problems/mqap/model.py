@@ -102,6 +102,8 @@ class MQAP(Problem):
         return f"MQAP({self.encoding.size} facilities, {len(self.objectives)} objectives)"
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
+        if (type(self).tally, type(self).outcome) != (MQAP.tally, MQAP.outcome):
+            return self.outcome(self.tally(solution))
         return deltas.scores(self.tables, solution), jnp.zeros((), jnp.float32)
 
     def tally(self, solution: Array) -> deltas.Tally:

@@ -124,6 +124,14 @@ def test_a_plain_run_can_be_resumed_as_an_exact_one(true_front, tmp_path):
     assert (eojax.solve(MEDIUM, exact=True, checkpoint=tmp_path / "run").objectives == true_front).all()
 
 
+def test_a_run_with_no_prover_leaves_the_proofs_in_its_checkpoint(tmp_path):
+    eojax.solve(tiny_gap(), checkpoint=tmp_path / "run")
+    assert (
+        eojax.solve(tiny_gap(), eojax.GuidedEO(prove=False), iterations=9, checkpoint=tmp_path / "run").iterations == 9
+    )
+    assert eojax.solve(tiny_gap(), iterations=0, checkpoint=tmp_path / "run").exact
+
+
 SAMPLED = {
     "assignment": lambda: MEDIUM,
     "regions": lambda: eojax.generate("knapsack", items=150, seed=1),
@@ -155,6 +163,7 @@ def test_a_small_black_box_is_called_on_every_solution():
     )
     result = eojax.solve(problem, exact=True)
     assert result.exact and result.evaluations == 16 and result.objectives[:, 1].tolist() == [0, 5, 9, 11, 12]
+    assert eojax.solve(problem, evaluations=16).exact
     assert not eojax.solve(black_box(), exact=True, evaluations=50).exact
 
 
@@ -162,6 +171,12 @@ class Dearer(GAP):
     def evaluate(self, solution):
         scores, violation = super().evaluate(solution)
         return scores + jnp.array([1, 0]) * solution[0], violation
+
+
+class Measured(GAP):
+    def measure(self, solutions):
+        objectives, violation = super().measure(solutions)
+        return objectives, violation + solutions[:, 0]
 
 
 @pytest.mark.parametrize(
@@ -175,7 +190,8 @@ class Dearer(GAP):
             lambda: GAP(MEDIUM.cost / 7, MEDIUM.resource, MEDIUM.capacity),
             "cost have too many digits.*multiples of 1e-1",
         ),
-        (lambda: Dearer(MEDIUM.cost, MEDIUM.resource, MEDIUM.capacity), "each would have to be tried"),
+        (lambda: Dearer(MEDIUM.cost, MEDIUM.resource, MEDIUM.capacity), "evaluated, but inherits `measure`"),
+        (lambda: Measured(MEDIUM.cost, MEDIUM.resource, MEDIUM.capacity), "the family's proof does not apply; it has"),
     ],
 )
 def test_an_impossible_proof_is_refused_before_the_search(make, cause, monkeypatch):

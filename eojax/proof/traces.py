@@ -1,0 +1,56 @@
+"""What a traced function tells of itself: about how much work it is, and whether it has changed."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.extend.core import jaxprs_in_params
+
+# Guesses at what a trace hides. They are high, since too low a guess would spend a whole run on a proof in vain.
+_LOOP_TURNS, _CALLBACK_WORK = 512, 10**6
+
+
+def _is_callback(equation: Any) -> bool:
+    return "callback" in equation.primitive.name
+
+
+def traced_work(jaxpr: Any) -> int:
+    """About how many numbers it reads or writes."""
+    total = 0
+    for equation in jaxpr.eqns:
+        if inner := [*jaxprs_in_params(equation.params)]:
+            turns = _LOOP_TURNS if equation.primitive.name == "while" else equation.params.get("length", 1)
+            total += turns * sum(map(traced_work, inner))
+        else:
+            touched = equation.invars if equation.primitive.name == "dot_general" else equation.outvars
+            total += max((math.prod(getattr(each.aval, "shape", ())) for each in touched), default=0)
+            total += _CALLBACK_WORK * _is_callback(equation)
+    return total
+
+
+def _parts(traced: Any) -> Iterator[Any]:
+    """A closed or open jaxpr, each of its equations, and likewise all that are nested in them."""
+    yield traced
+    for equation in traced.eqns:
+        yield equation
+        for value in equation.params.values():
+            for inner in value if isinstance(value, tuple | list) else [value]:
+                if hasattr(inner, "eqns"):
+                    yield from _parts(inner)
+
+
+def traced_digest(traced: Any) -> str | None:
+    """Of its code and all its constants; None if it calls back to Python, which could do anything."""
+    digest = hashlib.sha256(str(traced).encode())
+    for part in _parts(traced):
+        if hasattr(part, "primitive") and _is_callback(part):
+            return None
+        literals = [each.val for each in getattr(part, "invars", ()) if hasattr(each, "val")]
+        for constant in (*getattr(part, "consts", ()), *literals):
+            is_key = jnp.issubdtype(getattr(constant, "dtype", float), jax.dtypes.prng_key)
+            digest.update(np.asarray(jax.random.key_data(constant) if is_key else constant).tobytes())
+    return digest.hexdigest()
