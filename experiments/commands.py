@@ -16,6 +16,8 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 def run_command(*words: object, cache: str) -> tuple[float, float]:
     """The wall seconds and peak megabytes of one `eojax` command."""
     command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "eojax", *map(str, words)]
-    output = subprocess.check_output(command, env=os.environ | {"XDG_CACHE_HOME": f"{cache}/cache"}, cwd=cache)
+    environment = os.environ | {"XDG_CACHE_HOME": f"{cache}/cache"}
+    environment.pop("JAX_COMPILATION_CACHE_DIR", None)  # it would make a cold start a warm one
+    output = subprocess.check_output(command, env=environment, cwd=cache)
     seconds, megabytes = map(float, output.split())
     return seconds, megabytes

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from commands import run_command
 from pymoo_peers import pymoo_front
-from scoring import found_share, minimised, non_dominated, read_reference, score
+from scoring import SEARCH_ALONE, found_share, minimised, non_dominated, read_reference, score
 
 import eojax
 
@@ -48,7 +48,7 @@ def peer_fronts(problem, seconds: float, arguments: argparse.Namespace) -> list[
 
 def compare(name: str, problem, seconds: float, seeds: int, arguments: argparse.Namespace) -> None:
     seconds *= arguments.seconds / 10
-    results = [eojax.solve(problem, seconds=seconds, seed=seed) for seed in range(seeds)]
+    results = [eojax.solve(problem, SEARCH_ALONE, seconds=seconds, seed=seed) for seed in range(seeds)]
     ours, theirs = [minimised(problem, r.objectives) for r in results], peer_fronts(problem, seconds, arguments)
     reference, kind = reference_for(name, problem, [front for each in (ours, *theirs) for front in each], arguments)
     found = f"{min(found_share(front, reference) for front in ours):.1%}"

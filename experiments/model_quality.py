@@ -13,7 +13,7 @@ from model_peers import peer_front, plain_model
 from model_solvers import SOLVERS
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint
-from scoring import found_share, minimised, non_dominated, read_reference, score
+from scoring import SEARCH_ALONE, found_share, minimised, non_dominated, read_reference, score
 
 import eojax
 from eojax.problems import GAP, Knapsack, Linear
@@ -31,7 +31,7 @@ def wanted(name: str, arguments: argparse.Namespace) -> bool:
 
 
 def _solved(problem, arguments: argparse.Namespace) -> list[eojax.Result]:
-    return [eojax.solve(problem, seconds=arguments.seconds, seed=seed) for seed in range(arguments.seeds)]
+    return [eojax.solve(problem, SEARCH_ALONE, seconds=arguments.seconds, seed=seed) for seed in range(arguments.seeds)]
 
 
 def _fronts(results: list[eojax.Result]) -> list[np.ndarray]:
@@ -75,7 +75,7 @@ def compare(name: str, problem: Linear, arguments: argparse.Namespace) -> dict:
     peers = {peer: [peer_front(peer, model, seconds, seed) for seed in range(arguments.peer_seeds)] for peer in SOLVERS}
     if read_reference(arguments.reference, name):
         return _row(name, *reference_for(name, problem, [], arguments)[::-1], results, peers)
-    longer = eojax.solve(problem, seconds=_LONGER * seconds, seed=arguments.seeds)
+    longer = eojax.solve(problem, SEARCH_ALONE, seconds=_LONGER * seconds, seed=arguments.seeds)
     fronts = _fronts([*results, longer]) + [front for each in peers.values() for front in each]
     return _row(name, "own", non_dominated(np.concatenate(fronts)), results, peers)
 
@@ -131,7 +131,10 @@ def as_models(arguments: argparse.Namespace) -> None:
             if wanted(name, arguments) and (family == "gap" or read_reference(arguments.reference, name)):
                 problem = eojax.load(arguments.data / family / file)
                 results = _solved(as_model(problem), arguments)
-                rivals = (eojax.solve(problem, seconds=arguments.seconds, seed=s) for s in range(arguments.peer_seeds))
+                rivals = (
+                    eojax.solve(problem, SEARCH_ALONE, seconds=arguments.seconds, seed=s)
+                    for s in range(arguments.peer_seeds)
+                )
                 own = [minimised(problem, result.objectives) for result in rivals]
                 reference, kind = reference_for(name, problem, _fronts(results) + own, arguments)
                 yield _row(name, kind, reference, results, {"own family": own})

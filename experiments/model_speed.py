@@ -6,7 +6,7 @@ from unittest import mock
 
 import jax
 import numpy as np
-from scoring import non_dominated, score
+from scoring import SEARCH_ALONE, non_dominated, score
 
 import eojax
 from eojax.algorithms.guided.loop_eo import LoopEO
@@ -20,7 +20,7 @@ _MEMBERS, _FRONT_ROWS = 32, 1024
 
 def launched(problem, algorithm: LoopEO):
     """The state of members that have just been launched from the front of a short run."""
-    result = eojax.solve(problem, iterations=8 * algorithm.exchange_period(problem))
+    result = eojax.solve(problem, SEARCH_ALONE, iterations=8 * algorithm.exchange_period(problem))
     solutions = result.solutions[:: len(result.solutions) // _FRONT_ROWS + 1].astype(problem.encoding.dtype)
     scores = np.asarray(jit_with(jax.vmap(problem.evaluate))(solutions)[0])
     order = np.argsort(scores[:, 0])
@@ -70,7 +70,7 @@ def price_sources(_, arguments: argparse.Namespace) -> None:
         problem, runs = eojax.generate("linear", kind=kind) if kind in KINDS else eojax.load(kind), {}
         for source, most in {"HiGHS": np.inf, "device": 0}.items():
             with mock.patch.object(prices, "_MOST_SIMPLEX_ENTRIES", most):
-                runs[source] = eojax.solve(problem, seconds=5 * arguments.seconds)
+                runs[source] = eojax.solve(problem, SEARCH_ALONE, seconds=5 * arguments.seconds)
         reference = non_dominated(np.concatenate([run.objectives * run.signs for run in runs.values()]))
         for source, run in runs.items():
             cells = f"{run.history[0]['seconds']:.2f} | {score(run.objectives * run.signs, reference):.4f}"

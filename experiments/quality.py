@@ -20,7 +20,7 @@ import numpy as np
 import peers
 from commands import run_command
 from matplotlib.figure import Figure
-from scoring import non_dominated, read_reference, score
+from scoring import SEARCH_ALONE, non_dominated, read_reference, score
 
 import eojax
 from eojax.problems import GAP
@@ -54,7 +54,7 @@ def our_finds(problem: GAP, seconds: float, seed: int) -> tuple[np.ndarray, eoja
         if not snapshots or now.seconds > 1.25 * snapshots[-1].seconds:
             snapshots.append(now)
 
-    result = eojax.solve(problem, seconds=seconds, seed=seed, callback=watch)
+    result = eojax.solve(problem, SEARCH_ALONE, seconds=seconds, seed=seed, callback=watch)
     fronts = [(now.seconds, now.objectives) for now in snapshots] + [(seconds, result.objectives)]
     return np.concatenate([np.insert(front, 0, at, axis=1) for at, front in fronts]), result
 
@@ -63,7 +63,7 @@ def compare(name: str, problem: GAP, factor: float, arguments: argparse.Namespac
     """One instance's row of the table, with each method's median score at a range of times."""
     seconds, seeds = arguments.seconds, range(arguments.seeds)
     finds, results = zip(*(our_finds(problem, seconds, seed) for seed in seeds), strict=True)
-    brief = [eojax.solve(problem, seconds=seconds / 10, seed=seed) for seed in seeds]
+    brief = [eojax.solve(problem, SEARCH_ALONE, seconds=seconds / 10, seed=seed) for seed in seeds]
     runs = {"eojax": [rows / [1, factor, 1] for rows in finds]}
     if factor == 1 and arguments.peer_seeds:
         arrays = problem.cost, problem.resource, problem.capacity

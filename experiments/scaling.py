@@ -17,7 +17,7 @@ from eojax.problems import GAP
 
 USUAL = {"guided-eo": 128, "population-eo": 200}
 SHARED_OUT = {
-    "guided-eo": eojax.GuidedEO(population=128),
+    "guided-eo": eojax.GuidedEO(population=128, prove=False),
     "population-eo": eojax.PopulationEO(),
     "population-eo, bare": eojax.PopulationEO(local_search=False, social=0, interaction="none"),
 }

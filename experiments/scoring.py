@@ -6,6 +6,10 @@ from pathlib import Path
 import moocore
 import numpy as np
 
+import eojax
+
+SEARCH_ALONE = eojax.GuidedEO(prove=False)  # what the benchmarks of the search measure; proofs.py has the prover
+
 
 def read_reference(folders: list[Path], name: str) -> tuple[np.ndarray, bool] | None:
     """The (points, k) front in the first NAME.json found, and whether it is exact."""

@@ -31,7 +31,7 @@ SWEPT = {
     "population-eo, bare": BARE,
     "population-eo, memory": WITH_MEMORY,
     "population-eo, local search": BARE.replace(local_search=True),
-    "guided-eo": eojax.GuidedEO(),
+    "guided-eo": eojax.GuidedEO(prove=False),
 }
 MOST_WITH_LOCAL_SEARCH = 1024  # a larger population's first descents alone outlast the measurement
 
