@@ -112,6 +112,7 @@ def highs_model(arrays: Arrays, seed: int = 0):
 
     cost, resource, capacity = arrays
     agents, jobs = cost.shape
+    highspy.Highs.resetGlobalScheduler(True)  # it refuses to run if this thread last used another number of threads
     model, count = highspy.Highs(), cost.size
     for option, value in {"output_flag": False, "threads": 1, "random_seed": seed}.items():
         model.setOptionValue(option, value)
