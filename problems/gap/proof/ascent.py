@@ -64,24 +64,13 @@ def ascend(
         length = jnp.maximum((direction**2).sum(), _LEAST_LENGTH)
         moved = now.prices + pace * ((most - best.bound) + overshoot) / length * direction
         idle = jnp.where(better | stuck, 0, now.idle + 1)
-        return _Climb(
-            best,
-            now.work + work + len(prices),
-            scratch,
-            now.steps + 1,
-            jnp.clip(moved, 0, goal.most_price),
-            direction,
-            pace,
-            idle,
-        )
+        moved, work = jnp.clip(moved, 0, goal.most_price), now.work + work + len(prices)
+        return _Climb(best, work, scratch, now.steps + 1, moved, direction, pace, idle)
 
     def going(now: _Climb) -> Array:
         return node.possible & (now.steps < steps) & (now.best.bound <= most) & ~now.best.settled
 
-    nothing, zero = (
-        Ascent(prices, jnp.int64(-(2**62)), jnp.zeros(len(prices), np.int64), jnp.bool_(False)),
-        jnp.int32(0),
-    )
-    return lax.while_loop(
-        going, step, _Climb(nothing, jnp.int64(0), scratch, zero, prices, 0 * prices, jnp.float64(_FIRST_PACE), zero)
-    )[:3]
+    nothing = Ascent(prices, jnp.int64(-(2**62)), jnp.zeros(len(prices), np.int64), jnp.bool_(False))
+    zero, pace = jnp.int32(0), jnp.float64(_FIRST_PACE)
+    first = _Climb(nothing, jnp.int64(0), scratch, zero, prices, 0 * prices, pace, zero)
+    return lax.while_loop(going, step, first)[:3]
