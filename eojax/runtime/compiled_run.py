@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..problem import Points
+from ..problem import Points, signs
 from ..proof.choice import still_holds
+from ..proof.optimality import is_exact
 from ..results.result import Result
 from .archive import Archive, pruned
 from .cluster.team import Team
@@ -204,7 +205,7 @@ class CompiledRun(Run):
         if self.bound is None or not 0 < len(self.bound) == len(self.archive):
             return False
         objectives = self.measure(self.archive.solutions)[0]
-        return np.array_equal(objectives[self.front_rows(objectives)], self.bound)
+        return is_exact(objectives[self.front_rows(objectives)], self.bound, signs(self.problem.objectives))
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self.problem.measure(solutions)
@@ -231,14 +232,9 @@ class CompiledRun(Run):
         if self.team.process > 0:
             return own
         flags = {"unshown": self._unshown, "unharvested": self._unharvested, "finished": self._finished}
-        more = {"votes": self._common_votes, "restarted_at": self._restarted_at}
-        return (
-            super().snapshot()
-            | flags
-            | more
-            | {"proof": (self._proving and self._proving.snapshot()) or self._saved_proof}
-            | own
-        )
+        proof = (self._proving and self._proving.snapshot()) or self._saved_proof
+        more = {"votes": self._common_votes, "restarted_at": self._restarted_at, "proof": proof}
+        return super().snapshot() | flags | more | own
 
     def gather(self, states: list[dict[str, Any]]) -> dict[str, Any]:
         engines = [state["engine"] for state in states]
