@@ -10,9 +10,9 @@ from scoring import SEARCH_ALONE, non_dominated, score
 
 import eojax
 from eojax.algorithms.guided.loop_eo import LoopEO
+from eojax.algorithms.guided.models import row_prices
 from eojax.compilation import jit_with, jitted
 from eojax.problem import Front
-from eojax.problems.linear.search import prices
 
 KINDS = ("staffing", "roster", "portfolio", "depots", "transport", "covering")
 _MEMBERS, _FRONT_ROWS = 32, 1024
@@ -69,7 +69,7 @@ def price_sources(_, arguments: argparse.Namespace) -> None:
     for kind in arguments.models or KINDS:
         problem, runs = eojax.generate("linear", kind=kind) if kind in KINDS else eojax.load(kind), {}
         for source, most in {"HiGHS": np.inf, "device": 0}.items():
-            with mock.patch.object(prices, "_MOST_SIMPLEX_ENTRIES", most):
+            with mock.patch.object(row_prices, "_MOST_SIMPLEX_ENTRIES", most):
                 runs[source] = eojax.solve(problem, SEARCH_ALONE, seconds=5 * arguments.seconds)
         reference = non_dominated(np.concatenate([run.objectives * run.signs for run in runs.values()]))
         for source, run in runs.items():

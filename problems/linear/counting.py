@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from eojax.algorithms.guided.models.counted import Counted
 from eojax.validation import BadValue
 
-from .counted import Counted
 from .decimals import by_group
 from .expressions import Expressions, expressions_of
 from .ranges import whole_ranges

@@ -10,6 +10,10 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
+from eojax.algorithms.guided.models.model_guide import ModelGuide
+from eojax.algorithms.guided.models.reduction import reduced
+from eojax.algorithms.guided.models.row_prices import Prices, blank_prices, find_prices
+from eojax.algorithms.guided.models.tables import tables_of
 from eojax.details import Details
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
@@ -18,16 +22,12 @@ from eojax.proof.prover import Prover
 
 from .account import model_details
 from .arrays import stated
+from .bound import proven_bound, within_plain_limits
 from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
 from .proving import model_prover, rounded_parts
-from .search.bound import proven_bound, within_plain_limits
-from .search.guide import ModelGuide
-from .search.prices import Prices, blank_prices, find_prices
-from .search.reduction import reduced
-from .search.tables import tables_of
 from .statement import Statement
 from .valuation import Valuation
 

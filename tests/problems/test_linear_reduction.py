@@ -9,10 +9,10 @@ from scipy.optimize import linprog
 from support import minimised, plain_front
 
 import eojax
+from eojax.algorithms.guided.models import first_order, row_prices, simplex
+from eojax.algorithms.guided.models.reduction import reduced
+from eojax.algorithms.guided.models.relaxation import least_sums
 from eojax.problems import Linear
-from eojax.problems.linear.search import first_order, prices, simplex
-from eojax.problems.linear.search.reduction import reduced
-from eojax.problems.linear.search.relaxation import least_sums
 
 
 def feasible_points(model, costs, values):
@@ -82,7 +82,7 @@ def relaxed_optima(problem, weights):
 def test_the_floors_are_those_of_the_relaxation(method, shortfall, monkeypatch):
     """Energies are in shares of the front's extent."""
     if method == "first order":
-        monkeypatch.setattr(prices, "_MOST_SIMPLEX_ENTRIES", 0)
+        monkeypatch.setattr(row_prices, "_MOST_SIMPLEX_ENTRIES", 0)
     if method == "out of work":
         monkeypatch.setattr(simplex, "_MOST_WORK", 1)
     monkeypatch.setattr(first_order, "_ROUNDS", (30, 30))

@@ -16,11 +16,11 @@ import eojax
 from eojax import compilation
 from eojax.algorithms.base import State
 from eojax.algorithms.guided.loop_eo import LoopEO
+from eojax.algorithms.guided.models import choosing
 from eojax.compilation import jitted
 from eojax.kernels.loops import LOCKSTEP, NATIVE
 from eojax.problem import Front
 from eojax.problems import Linear
-from eojax.problems.linear.search import choosing
 from eojax.runtime.engines import programs
 
 ITERATIONS = 8192

@@ -4,11 +4,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from eojax.algorithms.guided.finds import noted
-from eojax.kernels import draws
-from eojax.kernels.loops import Loops, get, put
-from eojax.problem import Front
-
+from ....kernels import draws
+from ....kernels.loops import Loops, get, put
+from ....problem import Front
+from ..finds import noted
 from .changes import Change, broken_row, changed, no_change
 from .choosing import Scope, best_anywhere, best_repair
 from .member import Episode, Walk

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from eojax.algorithms.guided.finds import Finds
+from ..finds import Finds
 
 LONGEST_LEASH = 128  # steps; longer excursions seldom came back with anything better
 WIDEST = 127  # columns that a step examines; more found nothing better for their time

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from eojax.algorithms.guided.models.reduction import Reduced
+from eojax.algorithms.guided.models.relaxation import least_sums
+from eojax.algorithms.guided.models.row_prices import Prices
 from eojax.problem import signs
 from eojax.proof.half_spaces import bounding_points
 
-from ..statement import Statement
-from .prices import Prices
-from .reduction import Reduced
-from .relaxation import least_sums
+from .statement import Statement
 
 _ROUNDING = 1e-13  # relative: far above the error of a sum of eight products and a division
 

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from eojax.algorithms.guided.protocols import Tuning
-from eojax.kernels.arrays import take
-from eojax.kernels.loops import Loops
-from eojax.problem import Front
-
+from ....kernels.arrays import take
+from ....kernels.loops import Loops
+from ....problem import Front
+from ..protocols import Tuning
 from .choosing import scope_of
-from .launch import launch
+from .episodes import launch
 from .member import Episode, Member, Walk
-from .prices import Prices
+from .row_prices import Prices
 from .step import step
 from .tables import Tables
 

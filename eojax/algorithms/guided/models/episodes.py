@@ -9,16 +9,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from eojax.algorithms.guided.finds import no_finds
-from eojax.algorithms.guided.protocols import Tuning
-from eojax.kernels import draws
-from eojax.kernels.arrays import take
-from eojax.kernels.loops import Loops, get
-from eojax.problem import Front
-
+from ....kernels import draws
+from ....kernels.arrays import take
+from ....kernels.loops import Loops, get
+from ....problem import Front
+from ..finds import no_finds
+from ..protocols import Tuning
 from .changes import broken_marks
 from .member import LONGEST_LEASH, WIDEST, Episode, Member, Position, Temperament, Walk
-from .prices import NEIGHBOURS, Prices
+from .row_prices import NEIGHBOURS, Prices
 from .tables import Tables
 
 # Each episode draws from these ranges, with every ratio as likely as the next. They are wide because no one value

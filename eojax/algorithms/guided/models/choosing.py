@@ -11,10 +11,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from eojax.kernels import draws
-from eojax.kernels.arrays import take
-from eojax.kernels.loops import Loops, Records, get
-
+from ....kernels import draws
+from ....kernels.arrays import take
+from ....kernels.loops import Loops, Records, get
 from .changes import Change, no_change
 from .member import WIDEST, Episode, Walk
 from .tables import Tables

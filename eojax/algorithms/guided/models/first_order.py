@@ -13,9 +13,8 @@ import numpy as np
 from jax import Array, lax
 from scipy.sparse import csr_array
 
-from eojax.compilation import jitted, on_cpu
-from eojax.kernels.loops import NATIVE, get, natively, put
-
+from ....compilation import jitted, on_cpu
+from ....kernels.loops import NATIVE, get, natively, put
 from .directions import END_SHARE, even_shares, rough_units, spans
 from .reduction import entry_rows
 from .relaxation import Relaxation, Solved

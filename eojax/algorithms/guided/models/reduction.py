@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ..counted import Counted
+from .counted import Counted
 
 _LEAST_OPTIONS = 3  # in an "at most one" row; a pair of columns gains nothing from an empty third
 

@@ -7,9 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from eojax.kernels import draws
-from eojax.kernels.loops import Loops, get, put
-
+from ....kernels import draws
+from ....kernels.loops import Loops, get, put
 from .member import ROWS_PER_WORD, Position
 from .tables import Tables
 
