@@ -27,13 +27,17 @@ if TYPE_CHECKING:
         PopulationEO,
     )
     from .custom.checker import check
+    from .custom.constraints import at_least, at_most, equal
     from .custom.definition import define
     from .custom.pymoo_adapter import from_pymoo
     from .encodings.assignment import Assignment
     from .encodings.binary import Binary
+    from .encodings.integer import Integer
+    from .encodings.parts import Parts
     from .encodings.permutation import Permutation
     from .encodings.real import Real
-    from .errors import CheckpointWarning, ClusterError, EvaluationError, InputError, RestartWarning
+    from .encodings.subset import Subset
+    from .errors import CheckpointWarning, ClusterError, EvaluationError, InputError, PrecisionWarning, RestartWarning
     from .files.family import Family
     from .files.instances import generate, load
     from .files.text import Source
@@ -78,11 +82,14 @@ __all__ = [
     "GuidedEO",
     "HybridAnnealing",
     "InputError",
+    "Integer",
     "Objective",
+    "Parts",
     "Permutation",
     "PheromoneEO",
     "Pick",
     "PopulationEO",
+    "PrecisionWarning",
     "Problem",
     "Progress",
     "Real",
@@ -91,12 +98,16 @@ __all__ = [
     "Source",
     "Stop",
     "Study",
+    "Subset",
     "additive_epsilon",
+    "at_least",
+    "at_most",
     "attainment_surface",
     "check",
     "compare",
     "coverage",
     "define",
+    "equal",
     "from_pulp",
     "from_pymoo",
     "from_pyomo",
@@ -125,9 +136,13 @@ _HOMES = {
     "Assignment": "encodings.assignment",
     "Binary": "encodings.binary",
     "Permutation": "encodings.permutation",
+    "Integer": "encodings.integer",
+    "Parts": "encodings.parts",
+    "Subset": "encodings.subset",
+    **dict.fromkeys(("at_least", "at_most", "equal"), "custom.constraints"),
     "Real": "encodings.real",
     **dict.fromkeys(("CheckpointWarning", "ClusterError", "EvaluationError", "InputError"), "errors"),
-    "RestartWarning": "errors",
+    **dict.fromkeys(("PrecisionWarning", "RestartWarning"), "errors"),
     "Family": "files.family",
     "generate": "files.instances",
     "load": "files.instances",

@@ -1,8 +1,9 @@
 """The options that eojax gives XLA, and evaluating solutions outside a run."""
 
 import gc
+import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial, update_wrapper
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,10 @@ _SEARCH_OPTIONS = {"xla_disable_hlo_passes": "tree_reduction_rewriter,cpu-parall
 _NEWEST_TESTED_JAX = (0, 12, 1)  # up to here the options are known to exist, which spares a trial compilation
 _BLOCK = 128  # solutions evaluated in one call: enough to hide the cost of the call, and little to waste on padding
 _MOST_MAP_SHARE = 0.75  # of Linux's limit on memory maps; the rest is room for some twenty runs
+_RECENT_PROBLEMS = 6  # of users' own, whose programs are kept: each holds some 35 MB and 600 memory maps
+
+_recent_programs: dict[Any, dict[tuple[Callable, bool], Any]] = {}  # by kind of problem, the last used last
+_recent_lock = threading.Lock()
 
 
 def on_cpu() -> bool:
@@ -50,6 +55,22 @@ def jitted(function: Callable, for_search: bool = True) -> Any:
     return jit_with(function, _SAFE_OPTIONS | _SEARCH_OPTIONS if for_search else _SAFE_OPTIONS)
 
 
+def jitted_for(problem: Any, function: Callable, for_search: bool = True) -> Any:
+    """As `jitted`, for a function that takes this `Problem`. Users' problems have no end, so old ones are forgotten."""
+    if type(problem).__module__.startswith("eojax.problems."):
+        return jitted(function, for_search)
+    kind = problem.program_key()
+    with _recent_lock:
+        programs = _recent_programs[kind] = _recent_programs.pop(kind, {})
+        while len(_recent_programs) > _RECENT_PROBLEMS:
+            for program in _recent_programs.pop(next(iter(_recent_programs))).values():
+                program.clear_cache()
+        if (function, for_search) not in programs:
+            # JAX keeps what it has compiled for as long as the function lives.
+            programs[function, for_search] = jitted.__wrapped__(update_wrapper(partial(function), function), for_search)
+        return programs[function, for_search]
+
+
 def jit_with(function: Callable, cpu_options: dict[str, str] = _SAFE_OPTIONS) -> Any:
     """As `jitted`, for a function that is not worth remembering."""
     options = {name: value for name, value in cpu_options.items() if on_cpu() and _is_known(name, value)}
@@ -79,6 +100,6 @@ def evaluate_on_host(problem: Any, solutions: np.ndarray) -> tuple[np.ndarray, n
     """A `Problem`'s (P, k) scores and (P,) violations for (P, n) solutions, in blocks that share one program."""
     count, solutions = len(solutions), np.asarray(solutions, problem.encoding.dtype)
     padded = np.resize(solutions, (max(-(-count // _BLOCK), 1), _BLOCK, problem.encoding.size))
-    on_device, evaluate = jax.device_put(problem), jitted(_evaluate_block, for_search=False)
+    on_device, evaluate = jax.device_put(problem), jitted_for(problem, _evaluate_block, for_search=False)
     scores, violation = zip(*(evaluate(on_device, block) for block in padded), strict=True)
     return np.concatenate(scores)[:count], np.concatenate(violation)[:count]

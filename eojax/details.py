@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 _BATCH_ENTRIES = 2**22  # handled at once, which bounds the memory
+
+# For each form of a part, the type of its values. "bits" and "marks" say which components are taken.
+PART_FORMS = {"bits": int, "marks": bool, "indices": int, "groups": int, "order": int, "counts": int, "amounts": float}
 
 Places = bytes | tuple[int, ...]  # some places in a list: a bit for each place, or just their numbers
 _BITS_IN_A_NUMBER = 48  # the room that one listed place takes, counted in bits of the other form
@@ -36,6 +39,16 @@ class RowLimits:
     equalities: int
 
 
+class Part(NamedTuple):
+    """A run of a solution's components that one encoding gives its meaning."""
+
+    name: str  # empty unless the solution has named parts
+    form: str  # one of `PART_FORMS`
+    size: int
+    values: int = 0  # that a component can take, if they are listed
+    value_names: tuple[str, ...] | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Details:
     """A *pair* is a component with one of its values, numbered component * values + value.
@@ -54,6 +67,7 @@ class Details:
     rules: tuple[str, ...] | None = None  # the wording of each rule that some solution breaks
     broken: tuple[tuple[int, ...], ...] = ()  # for each solution, its places in `rules`
     row_limits: RowLimits | None = None  # only a linear model has these
+    parts: tuple[Part, ...] = ()  # only a user's function has these
 
 
 def held_pairs(
@@ -66,3 +80,8 @@ def held_pairs(
         few = size * values <= _BATCH_ENTRIES
         pairs = np.union1d(pairs, np.flatnonzero(np.bincount(numbers)) if few else numbers)
     return {"pairs": pairs, "amounts": np.stack(amounts(*np.divmod(pairs, values)), axis=1)}
+
+
+def split_parts(parts: tuple[Part, ...], solutions: np.ndarray) -> list[np.ndarray]:
+    """(..., n) solutions -> each part's columns."""
+    return np.split(solutions, np.cumsum([part.size for part in parts])[:-1], axis=-1)

@@ -40,6 +40,10 @@ class RestartWarning(RuntimeWarning):
     """A checkpoint's members do not fit today's algorithm, so new ones start from its front."""
 
 
+class PrecisionWarning(UserWarning):
+    """A function reads data that were rounded to 32 bits, so its results may be off in the seventh digit."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """An error for a name that is not among `known`, with its near match or else the choices."""
     choices = list(known)

@@ -6,7 +6,7 @@ keep the objective's order. Only `Problem.measure` and `Problem.bound` speak the
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from numbers import Real
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
@@ -17,7 +17,7 @@ from jax import Array
 from numpy.typing import ArrayLike
 
 from .compilation import evaluate_on_host
-from .details import Details
+from .details import Details, Part
 from .errors import InputError
 
 
@@ -68,7 +68,14 @@ class Encoding(Protocol):
 
     moves_are_swaps: ClassVar[bool]  # whether a component can take a value only by trading with its holder
     continuous: ClassVar[bool]  # whether the values are amounts within bounds, which are not listed
-    kinds: ClassVar[tuple[str, ...]]  # the changes that `vary` makes; the first is the plainest
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The changes that `vary` makes; the first is the plainest."""
+
+    @property
+    def boolean(self) -> bool:
+        """Whether users get solutions as booleans."""
 
     @property
     def size(self) -> int:
@@ -84,6 +91,21 @@ class Encoding(Protocol):
 
     def ranges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Host. Each component's (n,) lowest and highest value, and whether it is a whole number."""
+
+    def labels(self) -> Labels:
+        """Host. The names that the user gave, or else numbers."""
+
+    def parts(self) -> tuple[Part, ...]:
+        """Host. How to describe a solution."""
+
+    def decoded(self, solutions: Any) -> Any:
+        """(..., n) solutions, in NumPy or JAX -> what a user's function gets."""
+
+    def encoded(self, given: Any) -> Any:
+        """Host. The reverse, for one solution or many. Whatever is not a mapping of parts is left as it is."""
+
+    def valid(self, values: np.ndarray) -> np.ndarray:
+        """Host. (n,) values within `ranges` in the form that the search holds, once they prove to be a solution."""
 
     def random(self, bits: Array) -> Array:
         """(P,) random words -> (P, n) uniformly drawn solutions."""
@@ -221,6 +243,14 @@ class Problem(ABC):
         after = self.move_outcomes(solution, tally, np.arange(self.encoding.size, dtype=np.int32))[1]
         return jnp.maximum(self.outcome(tally)[1] - jnp.maximum(after.min(axis=0), 0), 0).astype(jnp.float32)
 
+    def constraint_rows(self, solution: Array) -> tuple[Array, Array] | None:
+        """If it can tell them apart: how far each of its (m,) rows is past its limit, and how badly each is broken."""
+        return None
+
+    def repaired(self, solution: Array) -> Array:
+        """An (n,) solution nearby that breaks less, or the same. `frugal-eo` passes each new one through this."""
+        return solution
+
     def guide(self) -> Any:
         """Traced, once per run. A sharper `Guide` for `guided-eo` than it builds from the methods above, or None."""
         return None
@@ -244,16 +274,23 @@ class Problem(ABC):
         """Host. A sentence for each constraint that the (n,) solution breaks."""
         return []
 
+    def for_run(self, guided: bool = False) -> "Problem":
+        """Host. The problem with its data as they are now, for one run; `guided` if that is of `guided-eo`."""
+        return self
+
+    def program_key(self) -> Hashable:
+        """Host. The same for problems that share their compiled code."""
+        arrays, structure = jax.tree.flatten(self)
+        return structure, *map(np.shape, arrays)
+
     def checked(self, solution: ArrayLike) -> np.ndarray:
         """Host. A user's (n,) solution in 64 bits, once it proves to fit the encoding."""
-        size, values = self.encoding.size, checked_values(solution, self.encoding.ranges(), self.labels)
-        if self.encoding.moves_are_swaps and len(set(values)) < size:
-            raise InputError(f"a permutation holds each value once, but this lacks {min({*range(size)} - {*values})}")
-        return widened(self.encoding, values)
+        values = checked_values(self.encoding.encoded(solution), self.encoding.ranges(), self.labels)
+        return widened(self.encoding, self.encoding.valid(values))
 
     def completed(self, solutions: np.ndarray) -> np.ndarray:
         """Host. The search's (P, n) solutions as users get them: in 64 bits, with any values that the others fix."""
-        return widened(self.encoding, solutions)
+        return solutions.astype(bool) if self.encoding.boolean else widened(self.encoding, solutions)
 
     def explain(self, solution: ArrayLike) -> object:
         """Host. Something that prints as an account of the (n,) solution, in the user's names."""
@@ -266,7 +303,7 @@ class Problem(ABC):
 
     def labels(self) -> Labels:
         """Host. The names to use in files and reports."""
-        return Labels(tuple(f"x{index}" for index in range(self.encoding.size)))
+        return self.encoding.labels()
 
     def details(self, solutions: np.ndarray) -> Details:
         """Host. What a result keeps, to describe these (P, n) solutions by."""

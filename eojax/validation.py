@@ -1,7 +1,7 @@
 """Checks on the arrays and names that define an instance, for every family."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError, unknown
 from .units import LARGEST_NUMBER
+
+Sense = Literal["min", "max"]
+NamesOrSenses = Sequence[str] | Mapping[str, str] | Iterable[tuple[str, str]] | None
 
 MAX_OBJECTIVES = 8  # with more, nearly every solution is non-dominated, and a front says little
 
@@ -77,8 +80,18 @@ def check_entries(
 _ENDINGS = ("", "imise", "imize")
 
 
-def checked_sense(sense: Any) -> Literal["min", "max"]:
+def checked_sense(sense: Any) -> Sense:
     word = str(sense).strip().lower()
     if word not in [stem + ending for stem in ("min", "max") for ending in _ENDINGS]:
         raise unknown("sense", sense, ("min", "max"))
     return "min" if word.startswith("min") else "max"
+
+
+def names_and_senses(kind: str, given: NamesOrSenses, count: int, usual: Sense) -> list[tuple[str, Sense]]:
+    """A family's objectives: from names, which have the `usual` sense, or from a mapping or pairs with senses."""
+    if given is None or isinstance(given, str):
+        return [(name, usual) for name in names(kind, given, count, "_")]
+    items: list[Any] = list(given.items() if isinstance(given, Mapping) else given)
+    pairs = [item if isinstance(item, tuple | list) and len(item) == 2 else (item, usual) for item in items]
+    titles = names(kind, [name for name, _ in pairs], count)
+    return [(title, checked_sense(sense)) for title, (_, sense) in zip(titles, pairs, strict=True)]

@@ -10,6 +10,8 @@ import numpy as np
 from jax import Array
 
 from ..compilation import on_cpu
+from ..encodings.parts import Parts
+from ..encodings.subset import Subset
 from ..errors import InputError
 from ..kernels import draws
 from ..kernels.points import empty_front
@@ -28,6 +30,10 @@ _MOST_STEP_WORK = 2**24  # numbers for one member: a population's step then take
 
 def unlisted(problem: Problem) -> str:
     """Why a continuous encoding has no list of values."""
+    if isinstance(problem.encoding, Parts):
+        return "each of these parts has its own"
+    if isinstance(problem.encoding, Subset):
+        return "those of a subset depend on each other"
     if problem.encoding.dtype.kind == "f":
         return "these are real"
     return "these are whole numbers, each with a range of its own"

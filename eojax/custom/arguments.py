@@ -1,24 +1,26 @@
 """Checks on the encoding and objectives that a user passes in."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
-from ..encodings.assignment import Assignment
-from ..encodings.integer import Integer
-from ..encodings.permutation import Permutation
-from ..encodings.real import Real
+from ..encodings.common import Presented
 from ..errors import InputError
 from ..problem import Encoding, Objective
+from ..settings import Rule
 from ..validation import check_objective_count, checked_sense, names
 
 Objectives = Mapping[str, str] | Iterable[tuple[str, str]]
 
 
 def checked_encoding(encoding: Any) -> Encoding:
-    if not isinstance(encoding, Assignment | Integer | Permutation | Real):
-        kinds = "Assignment(n, values), Binary(n), Permutation(n) or Real(low, high)"
-        raise InputError(f"the encoding must be {kinds}, not {encoding!r:.60}")
-    return encoding
+    if not isinstance(encoding, Presented):
+        kinds = "Assignment(n, values), Binary(n), Integer(low, high), Permutation(n), Real(low, high), Subset(n, k)"
+        raise InputError(f"the encoding must be {kinds} or Parts, not {encoding!r:.60}")
+    return cast(Encoding, encoding)
+
+
+def checked_tolerance(tolerance: Any) -> float | None:
+    return None if tolerance is None else Rule("", float, 0).check("tolerance", tolerance)
 
 
 def checked_objectives(given: Objectives) -> tuple[Objective, ...]:

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..problem import Problem, overrides, runs_in_x64, signs
 from ..settings import SEED, Rule
 from .arguments import checked_encoding
-from .definition import untraceable
+from .trace_faults import untraceable
 
 _STEPS = 8  # changes in a row: a stale part of a tally may show only some moves later
 _SCANNED = 3  # components whose neighbours are all evaluated in full, which is slow
@@ -43,6 +43,7 @@ def check(problem: Problem, *, samples: int = 32, seed: int = 0) -> None:
     samples, random = Rule("", int, 2).check("samples", samples), np.random.default_rng(SEED.check("seed", seed))
     if problem.black_box:
         return
+    problem = problem.for_run()
     check_outline(problem)
     with jax.enable_x64(runs_in_x64(problem)):
         solutions = np.asarray(problem.encoding.random(jnp.asarray(random.integers(2**32, size=samples), jnp.uint32)))

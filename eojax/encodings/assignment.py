@@ -9,9 +9,8 @@ from jax import Array
 
 from ..kernels import draws
 from ..kernels.arrays import columns, put_own, take_own
-from ..settings import Rule
+from .common import Count, Presented, counted
 
-COUNT = Rule("", int, 1, 2**31 - 1)  # components and values are numbered in 32 bits
 _PARTNERS_TRIED = 4  # for a swap; with two values evenly spread, all of them fail one time in 16
 
 
@@ -32,12 +31,15 @@ def between_cuts(size: int, bits: Array) -> Array:
     return (position < one) != (position < other)
 
 
-@dataclass(frozen=True)
-class Assignment:
+@dataclass(frozen=True, init=False)
+class Assignment(Presented):
     """Solutions of `size` components, each set to a value from 0 to `values` - 1.
+
+    Either count may be a list of names, which plans then use.
 
     Examples:
         >>> jobs_on_machines = eojax.Assignment(80, 8)
+        >>> chores = eojax.Assignment(["cook", "wash", "shop"], ["Monday", "Tuesday"])
     """
 
     moves_are_swaps: ClassVar[bool] = False
@@ -47,9 +49,13 @@ class Assignment:
     size: int
     values: int
 
-    def __post_init__(self) -> None:
-        for name in ("size", "values"):
-            object.__setattr__(self, name, COUNT.check(f"an encoding's {name}", getattr(self, name)))
+    def __init__(self, size: Count, values: Count) -> None:
+        (size, components), (values, names) = counted("size", size), counted("values", values, "value")
+        vars(self).update(size=size, values=values, component_names=components, value_names=names)
+
+    @property
+    def form(self) -> str:
+        return "groups"
 
     def ranges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return listed_ranges(self.size, self.values)

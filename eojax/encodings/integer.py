@@ -11,27 +11,45 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..kernels import draws
 from ..kernels.arrays import columns, put_own, take, take_own
+from ..validation import numbers
 from .assignment import between_cuts
+from .common import Count, Presented, counted
 
 _LARGEST = 2**53  # ranges are also given as float64
 _SHORTEST_LEAP = 1.0  # leaps are spread evenly over every scale from this to the whole range
 
 
-class Integer:
-    """Whole numbers from (n,) `low` to (n,) `high`, both included. Those past 2**30 need JAX's 64-bit mode.
+def _whole(name: str, given: ArrayLike) -> np.ndarray:
+    values = numbers(name, given)
+    for value in values[~(np.abs(values) <= _LARGEST) | (values != np.round(values))][:1]:
+        raise InputError(f"{name} must hold whole numbers within 2**53, not {value:.15g}; for fractions, use Real")
+    return np.asarray(given).astype(np.int64)
 
-    The ranges differ and may be long, so their values are not listed: to an algorithm they are amounts.
+
+class Integer(Presented):
+    """Whole numbers from `low` to `high`, both included.
+
+    Each bound is one value for all, or one for each; `size` is needed only if neither gives the count. It may be a list
+    of the variables' names. The ranges may be long, so their values are not listed: to an algorithm they are amounts.
+
+    Examples:
+        >>> boxes_ordered = eojax.Integer([0, 5, 1], [10, 200, 3])
+        >>> eojax.Integer(0, 40, ["chairs", "tables"]).size
+        2
     """
 
     moves_are_swaps: ClassVar[bool] = False
     continuous: ClassVar[bool] = True
     kinds: ClassVar[tuple[str, ...]] = ("step", "leap", "transfer")
 
-    def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        ends = np.asarray(low), np.asarray(high)
-        if any(end.dtype.kind != "i" or end.shape != (ends[0].size,) or not end.size for end in ends):
-            raise InputError("low and high must each be an array of whole numbers, with one for every variable")
-        self.low, self.high = (end.astype(np.int64) for end in ends)
+    def __init__(self, low: ArrayLike, high: ArrayLike, size: Count | None = None) -> None:
+        given = {"low": _whole("low", low), "high": _whole("high", high)}
+        lengths = [len(end) for end in given.values() if end.ndim]
+        size, self.component_names = counted("size", max(lengths, default=1) if size is None else size)
+        for name, end in given.items():
+            if end.shape not in ((), (size,)):
+                raise InputError(f"{name} must be one value or {size:,} of them, but it has shape {end.shape}")
+        self.low, self.high = (np.broadcast_to(end, size).copy() for end in given.values())
         for at in np.flatnonzero((self.low > self.high) | (self.low < -_LARGEST) | (self.high > _LARGEST))[:1]:
             raise InputError(
                 f"x{at} runs from {self.low[at]} to {self.high[at]}: bounds must be in order, within 2**53"
@@ -49,6 +67,10 @@ class Integer:
 
     def __repr__(self) -> str:
         return f"Integer({self.size:,} ranges, {self._digest})"
+
+    @property
+    def form(self) -> str:
+        return "counts"
 
     @property
     def size(self) -> int:

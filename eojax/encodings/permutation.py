@@ -8,14 +8,18 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from ..errors import InputError
 from ..kernels import draws
 from ..kernels.arrays import columns, take_own
-from .assignment import COUNT, between_cuts, listed_ranges, other_value
+from .assignment import between_cuts, listed_ranges, other_value
+from .common import Count, Presented, counted
 
 
-@dataclass(frozen=True)
-class Permutation:
+@dataclass(frozen=True, init=False)
+class Permutation(Presented):
     """Solutions that hold the values from 0 to `size` - 1 in some order.
+
+    The size may be a list of the names of what is ordered.
 
     Examples:
         >>> order_of_jobs = eojax.Permutation(30)
@@ -27,8 +31,18 @@ class Permutation:
 
     size: int
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "size", COUNT.check("an encoding's size", self.size))
+    def __init__(self, size: Count) -> None:
+        size, names = counted("size", size, "value")
+        vars(self).update(size=size, value_names=names)
+
+    @property
+    def form(self) -> str:
+        return "order"
+
+    def valid(self, values: np.ndarray) -> np.ndarray:
+        if lacking := {*range(self.size)} - {*values}:
+            raise InputError(f"a permutation holds each value once, but this lacks {min(lacking)}")
+        return values
 
     def ranges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return listed_ranges(self.size, self.size)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..kernels import draws
 from ..kernels.arrays import columns, take
 from ..validation import numbers
-from .assignment import COUNT
+from .common import Count, Presented, counted
 
 # For each kind, the least and greatest size of a change, as shares of the variable's range.
 _SCALES = np.array([[3e-3, 1], [1e-7, 3e-3], [1e-4, 0.2]], np.float32)
@@ -22,10 +22,11 @@ _MUTATION_INDEX = 20  # likewise for a mutation
 
 
 @dataclass(frozen=True, init=False)
-class Real:
+class Real(Presented):
     """Variables from `low` to `high`, both included. Those marked in `whole` take only whole numbers.
 
-    Each argument is one value for all, or one for each; `size` is needed only if none gives the count.
+    Each argument is one value for all, or one for each; `size` is needed only if none gives the count. It may be a
+    list of the variables' names. Unless all are whole they arrive as floats: for integers beside them, use `Parts`.
 
     Examples:
         >>> eojax.Real(0, 1, size=30).size
@@ -41,10 +42,10 @@ class Real:
     high: tuple[float, ...]
     whole: tuple[bool, ...]
 
-    def __init__(self, low: ArrayLike, high: ArrayLike, size: int | None = None, *, whole: ArrayLike = False) -> None:
+    def __init__(self, low: ArrayLike, high: ArrayLike, size: Count | None = None, *, whole: ArrayLike = False) -> None:
         given = {"low": numbers("low", low), "high": numbers("high", high), "whole": numbers("whole", whole) != 0}
         lengths = [len(array) for array in given.values() if array.ndim]
-        size = COUNT.check("an encoding's size", max(lengths, default=1) if size is None else size)
+        size, vars(self)["component_names"] = counted("size", max(lengths, default=1) if size is None else size)
         for name, array in given.items():
             if array.shape not in ((), (size,)):
                 raise InputError(f"{name} must be one value or {size:,} of them, but it has shape {array.shape}")
@@ -57,6 +58,10 @@ class Real:
                 raise InputError(f"x{at} runs from {least[at]:.15g} to {most[at]:.15g}: {cause}")
         for name, array in zip(given, (*inner, marked), strict=True):
             object.__setattr__(self, name, tuple(array.tolist()))
+
+    @property
+    def form(self) -> str:
+        return "counts" if all(self.whole) else "amounts"
 
     @property
     def size(self) -> int:

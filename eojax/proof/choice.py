@@ -2,10 +2,10 @@
 
 import math
 
+from ..encodings.numbering import solution_count
 from ..errors import InputError
 from ..problem import Problem, overrides
 from .enumeration import Enumeration
-from .numbering import solution_count
 from .prover import Prover
 
 # The work of an enumeration, of which a core does about a billion a second.

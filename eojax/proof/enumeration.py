@@ -8,13 +8,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ..compilation import jitted
+from ..compilation import jitted_for
+from ..encodings.numbering import Numbering, combined, has_tails, solution_count
 from ..kernels.dominance import no_worse
 from ..problem import Problem, overrides, runs_in_x64, signs
 from ..spread import front_rows, spread
-from .numbering import Numbering, combined, solution_count
+from ..traces import traced_digest, traced_work
 from .prover import Crew, Prover
-from .traces import traced_digest, traced_work
 
 _SIEVE = 32  # points of the front that the device compares each solution with; few others get past an even spread
 _BLOCK_WORK, _TURN_WORK = 2**23, 2**26  # for one call, and for each lane in a turn
@@ -50,6 +50,7 @@ class Enumeration(Prover):
         built_in = type(problem).__module__.startswith("eojax.problems.")
         self._sifts = not own_measure or (built_in and not problem.rounded)
         self._each = (traced_work(traced.jaxpr) + _SIEVE + encoding.size) * (1 if self._sifts else _HOST_FACTOR)
+        self._each += _HOST_FACTOR * encoding.size * (not has_tails(encoding))
         self.work = self._count * self._each
         # A fingerprint tells nothing of a user's code, or of the data hidden in it.
         self._digest = "" if built_in else traced_digest(traced)
@@ -75,7 +76,7 @@ class Enumeration(Prover):
             return combined(heads, self._numbering.tails, self._numbering.permutes)
         filled = np.resize(sieve if len(sieve) else heads, (_SIEVE, heads.shape[1])).astype(heads.dtype)
         with jax.enable_x64(self._x64):
-            wanted = jitted(_sift, for_search=False)(problem, heads, tails, filled, np.bool_(len(sieve)))
+            wanted = jitted_for(problem, _sift, for_search=False)(problem, heads, tails, filled, np.bool_(len(sieve)))
         return self._numbering.solutions(heads, np.flatnonzero(wanted))
 
     def _judged(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..details import Details, Places, RowLimits, unpacked_places
+from ..details import PART_FORMS, Details, Part, Places, RowLimits, split_parts, unpacked_places
 
 
 def plain_numbers(values: np.ndarray) -> list[int | float]:
@@ -25,7 +25,9 @@ def details_fields(details: Details, rows: Iterable[int] | None = None) -> dict[
         "amounts": [*map(plain_numbers, details.amounts)],
         "capacities": [None if limit == np.inf else limit for limit in plain_numbers(details.capacities)],
     }
-    fields.pop("row_limits", None)  # the files of other families have no such field
+    del fields["row_limits"], fields["parts"]  # only some results have these fields
+    if details.parts:
+        fields["parts"] = [part._asdict() for part in details.parts]
     if (limits := details.row_limits) is not None:
         reached = limits.reached if rows is None else [limits.reached[row] for row in rows]
         fields["row_limits"] = vars(limits) | {
@@ -58,6 +60,24 @@ def _row_limits(fields: dict[str, Any], solutions: int) -> RowLimits:
     return limits
 
 
+def _part(fields: dict[str, Any]) -> Part:
+    names = fields["value_names"]
+    part = Part(str(fields["name"]), fields["form"], int(fields["size"]), int(fields["values"]))
+    if part.form not in PART_FORMS or part.size < 1 or (names is not None and len(names) != part.values):
+        raise ValueError(f"the part {part.name!r} has an unknown form, or the wrong size")
+    return part._replace(value_names=None if names is None else tuple(map(str, names)))
+
+
+def check_parts(parts: tuple[Part, ...], solutions: np.ndarray) -> None:
+    """That they describe these (P, n) solutions."""
+    if parts and len(solutions):
+        if sum(part.size for part in parts) != solutions.shape[1]:
+            raise ValueError("the details' parts do not add up to a solution")
+        for part, values in zip(parts, split_parts(parts, solutions), strict=True):
+            if part.values and not np.isin(values, np.arange(part.values)).all():
+                raise ValueError(f"a solution holds a value other than 0 to {part.values - 1}")
+
+
 def as_details(fields: dict[str, Any], values: list[str] | None, solutions: int) -> Details:
     columns, rules = tuple(map(str, fields["columns"])), fields["rules"]
     details = Details(
@@ -70,6 +90,7 @@ def as_details(fields: dict[str, Any], values: list[str] | None, solutions: int)
         rules=None if rules is None else tuple(map(str, rules)),
         broken=tuple(tuple(map(int, numbers)) for numbers in fields["broken"]),
         row_limits=_row_limits(fields["row_limits"], solutions) if "row_limits" in fields else None,
+        parts=tuple(map(_part, fields.get("parts", ()))),
     )
     count = len(details.capacities)
     limited = not count or (columns and count == len(values or ()) if details.value else count <= len(columns))

@@ -13,6 +13,16 @@ from ..validation import checked_sense, numbers
 
 Senses = Iterable[str] | Mapping[str, str]
 
+_MOST_IN_A_VOLUME, _MOST_COMPARED = 31, 255  # objectives: moocore's limits
+
+
+def check_volume_objectives(count: int) -> None:
+    if count > _MOST_IN_A_VOLUME:
+        raise InputError(
+            f"a hypervolume can have at most {_MOST_IN_A_VOLUME} objectives, not {count:,}. "
+            "Is there a row for each point, and a column for each objective? If so, use igd_plus or additive_epsilon"
+        )
+
 
 def sense_signs(senses: Senses, count: int) -> np.ndarray:
     """(count,) 1 for each objective that is minimised, and -1 for each that is maximised."""
@@ -47,6 +57,8 @@ def checked_reference(given: ArrayLike) -> np.ndarray:
 
 def non_dominated(points: np.ndarray) -> np.ndarray:
     """The distinct best of (P, k) minimised points, rising in the first."""
+    if points.shape[1] > _MOST_COMPARED:
+        raise InputError(f"points can be compared in at most {_MOST_COMPARED} objectives, not {points.shape[1]:,}")
     distinct = np.unique(points, axis=0)
     return distinct[:1] if len(distinct) < 2 or points.shape[1] == 1 else distinct[moocore.is_nondominated(distinct)]
 
@@ -65,6 +77,7 @@ def hypervolume(points: ArrayLike, reference: ArrayLike, senses: Senses = "min")
         7.0
     """
     corner = checked_reference(reference)
+    check_volume_objectives(len(corner))
     below = (checked_points("the points", points, len(corner)) - corner) * sense_signs(senses, len(corner))
     below = below[(below < 0).all(axis=1)]
     return float(moocore.hypervolume(below, ref=np.zeros(len(corner)))) if len(below) else 0.0

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..details import Details
 from ..files.text import Source, read_source
-from .details_form import as_details, details_fields, plain_numbers
+from .details_form import as_details, check_parts, details_fields, plain_numbers
 from .record import LeastViolating, Record, Status
 
 FORMAT = 1
@@ -110,7 +110,7 @@ def as_record(source: Source, fields: Any) -> Record:
         raise source.error(f"the result is damaged: {error}") from None
 
 
-def _rows(rows: Any, width: int | None, field: str) -> np.ndarray:
+def _rows(rows: Any, width: int | None, field: str, kinds: str = "if") -> np.ndarray:
     """A list of equally long lists of finite numbers as a (rows, width) array."""
     if not isinstance(rows, list):
         raise ValueError(f"{field} must be a list")
@@ -118,7 +118,7 @@ def _rows(rows: Any, width: int | None, field: str) -> np.ndarray:
         listed = isinstance(row, list | np.ndarray)
         width = len(row) if width is None and listed else width
         values = np.asarray(row if listed else None)
-        if values.shape != (width,) or values.dtype.kind not in "if" or not np.isfinite(values).all():
+        if values.shape != (width,) or values.dtype.kind not in kinds or not np.isfinite(values).all():
             raise ValueError(f"point {number} of {field} must be a list of {width or 'some'} numbers")
     return np.array(rows).reshape(len(rows), width or 0) if rows else np.zeros((0, width or 0), np.int64)
 
@@ -135,10 +135,10 @@ def _record(fields: dict[str, Any]) -> Record:
         raise ValueError('there must be objectives, each with the sense "min" or "max"')
     components = tuple(map(str, fields.get("component_names", ())))
     size, front = len(components) or None, fields["front"]
-    solutions = _rows([point["solution"] for point in front], size, "the front's solutions")
+    solutions = _rows([point["solution"] for point in front], size, "the front's solutions", "bif")
     nearest = fields.get("least_violating")
     if nearest is not None:
-        solution = _rows([nearest["solution"]], size, "least_violating")[0]
+        solution = _rows([nearest["solution"]], size, "least_violating", "bif")[0]
         objectives = _rows([nearest["objectives"]], len(senses), "least_violating")[0].astype(float)
         nearest = LeastViolating(solution, objectives, float(nearest["violation"]), tuple(nearest["broken"]))
     bound, memory, values = (fields.get(name) for name in ("bound", "memory", "value_names"))
@@ -147,6 +147,8 @@ def _record(fields: dict[str, Any]) -> Record:
         raise ValueError(f"a solution holds a value other than 0 to {len(values) - 1}")
     finite = bool(front) or nearest is not None or not fields.get("non_finite")
     count = len(front) if nearest is None else 1
+    details = as_details(fields["details"], values, count) if "details" in fields else Details()
+    check_parts(details.parts, np.atleast_2d(held))
     return Record(
         objectives=_rows([point["objectives"] for point in front], len(senses), "the front").astype(float),
         solutions=solutions,
@@ -156,7 +158,7 @@ def _record(fields: dict[str, Any]) -> Record:
         bound=None if bound is None else _rows(bound, len(senses), "the bound").astype(float),
         least_violating=nearest,
         memory=None if memory is None else _rows(memory, size, "the memory").astype(float),
-        details=as_details(fields["details"], values, count) if "details" in fields else Details(),
+        details=details,
         component_names=components or tuple(f"x{index}" for index in range(held.shape[-1])),
         value_names=None if values is None else tuple(map(str, values)),
         **{name: fields[name] for name in _PLAIN_FIELDS if name in fields},

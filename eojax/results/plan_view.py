@@ -8,6 +8,7 @@ import numpy as np
 
 from .criteria import choose
 from .model_plan import Binding, binding_rows, left_out, model_lines, variable_rows
+from .part_plan import named_values, part_lines, parts_of
 from .record import Record
 from .summary import described, number
 
@@ -58,7 +59,15 @@ class PlanView:
     def plan(self) -> dict[str, Any]:
         """Each component's value, by name: a job's agent, or 1 for an item that is taken."""
         names, values = self._result.value_names, self.solution.tolist()
+        if parts := self._result.details.parts:
+            values = [value for part in parts_of(parts, self.solution).items() for value in named_values(*part)]
         return dict(zip(self._result.component_names, (names[at] if names else at for at in values), strict=True))
+
+    @property
+    def parts(self) -> dict[str, np.ndarray]:
+        """The solution of a problem with `Parts`, as its function gets it. For any other problem it is empty."""
+        found = parts_of(self._result.details.parts, self.solution)
+        return {part.name: values for part, values in found.items() if part.name}
 
     def _amounts(self) -> np.ndarray:
         """(n, columns), with NaN where the result lacks them."""
@@ -121,7 +130,7 @@ class PlanView:
         return self.text(_MOST_PRINTED)
 
     def text(self, most: int | None = None) -> str:
-        """The whole plan in words. Of a linear model, each list is cut to `most` lines if that is given."""
+        """The whole plan in words. Lists of variables and rows are cut to `most` lines if that is given."""
         details, loads, lines = self._result.details, self.loads, []
         if details.row_limits is not None:
             if broken := self.broken:
@@ -129,7 +138,10 @@ class PlanView:
                 lines += left_out(len(broken), most)
             lines += model_lines(self._result.component_names, self.solution, details.row_limits, self.binding, most)
             return "\n  ".join([self.heading(), *lines])
-        if not details.value:
+        if details.parts:
+            result = self._result
+            lines = part_lines(details.parts, self.solution, result.component_names, result.value_names, most)
+        elif not details.value:
             taken = [name for name, value in self.plan.items() if value]
             lines = [*map(_fullness, loads), f"{len(taken):,} of {len(self.solution):,} taken: {', '.join(taken)}"]
         elif loads:
@@ -140,7 +152,9 @@ class PlanView:
         else:
             lines = [f"{name}: {value}" for name, value in self.plan.items()]
         if self.broken or details.rules is not None:
-            lines += [f"broken rules: {len(self.broken):,}", *(f"- {rule}" for rule in self.broken)]
+            cut = most if details.parts else None
+            lines += [f"broken rules: {len(self.broken):,}", *(f"- {rule}" for rule in self.broken[:cut])]
+            lines += left_out(len(self.broken), cut)
         return "\n  ".join([self.heading(), *lines])
 
 

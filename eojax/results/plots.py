@@ -16,10 +16,17 @@ _BLUE, _GREEN, _ORANGE, _RED = "#1f5fa8", "#1b9e77", "#d95f02", "#b2182b"
 _MOST_DOTS, _MOST_LINES = 5000, 400  # more would only blot each other out
 
 
+class NotebookFigure(Figure):
+    """A notebook shows a plain figure as a picture only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png")
+
+
 def plot_front(result: Record) -> Figure:
     """The front, in the form that suits its number of objectives."""
     count = len(result.senses)
-    figure = Figure(figsize=(7.5 if count <= 2 else 11, 3 if count == 1 else 5), dpi=130, layout="constrained")
+    figure = NotebookFigure(figsize=(7.5 if count <= 2 else 11, 3 if count == 1 else 5), dpi=130, layout="constrained")
     {1: _draw_value, 2: _draw_curve, 3: _draw_pairs}.get(count, _draw_parallel)(figure, result)
     heading = title(result)
     if proven := result.gap:
@@ -118,7 +125,7 @@ def plot_memory(result: Record) -> Figure:
     """The collective memory: red where giving a component that value has turned out badly, blue where well."""
     if result.memory is None:
         raise InputError("this result has no collective memory: run population-eo with social above 0")
-    figure = Figure(figsize=(10, 4.5), dpi=130, layout="constrained")
+    figure = NotebookFigure(figsize=(10, 4.5), dpi=130, layout="constrained")
     axes = figure.subplots()
     reach = float(np.abs(result.memory).max()) or 1
     image = axes.imshow(result.memory, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto", interpolation="nearest")

@@ -1,19 +1,19 @@
 """A run in which the device proposes and the host evaluates, a round at a time."""
 
-import itertools
+import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import jax
 import numpy as np
 
-from ..compilation import jitted
-from ..custom.black_box import BlackBox
+from ..compilation import jitted_for, make_room_for_programs
+from ..custom.black_box import BlackBox, Values
+from ..encodings.numbering import every_solution, solution_count
 from ..errors import EvaluationError, InputError
-from ..problem import Encoding, Points, signs, widened
-from ..proof.numbering import solution_count
+from ..problem import Points, signs, widened
 from ..results.result import Result
 from .cluster.team import Team
 from .codec import filled, named_leaves
@@ -35,6 +35,8 @@ class Rounds(Run):
         if plan.limits.evaluations is not None and len(plan.starts) > plan.limits.evaluations:
             budget = f"{plan.limits.evaluations:,} evaluations"
             raise InputError(f"the start has {len(plan.starts):,} solutions, which {budget} cannot cover")
+        make_room_for_programs()
+        self.problem = problem
         with jax.enable_x64(True):
             self._inputs, self._dtype = on_device(plan.algorithm, problem), problem.encoding.dtype
         self._state = self._call(programs.first_state, seed_words(plan.seed))
@@ -49,7 +51,8 @@ class Rounds(Run):
         self._forced = deque(self._waiting.values())  # solutions that the algorithm has yet to hear of
         self._round: np.ndarray | None = None
         self._idle, self._exhausted = 0, False
-        self._every = _every_solution(problem.encoding)
+        self._broken: list[str] = []  # by the least violating solution
+        self._every = every_solution(problem.encoding)
 
     def begin(self) -> None:
         self.open_archive(self._points(np.asarray(self._proposed)[:0, 0], np.zeros(self._width)))
@@ -62,7 +65,7 @@ class Rounds(Run):
             "values": np.reshape([*self.known.values()], (-1, self._width)),
             "waiting": np.array([*self._waiting.values()], self._dtype).reshape(-1, size),
             "forced": np.array(self._forced, self._dtype).reshape(-1, size),
-            **{"round": self._round, "idle": self._idle, "exhausted": self._exhausted},
+            **{"round": self._round, "idle": self._idle, "exhausted": self._exhausted, "broken": self._broken},
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -83,11 +86,12 @@ class Rounds(Run):
         self._waiting = dict(self._keyed(state["waiting"]))
         self._forced = deque(row for _, row in self._keyed(state["forced"]))
         self._round, self._idle, self._exhausted = state["round"], state["idle"], state["exhausted"]
+        self._broken = state.get("broken", [])
         super().restore_host(state)
 
     def _call(self, function: Callable, *arguments: Any) -> Any:
         with jax.enable_x64(True):
-            return jitted(function)(*self._inputs, *arguments)
+            return jitted_for(self.problem, function)(*self._inputs, *arguments)
 
     def _points(self, solutions: np.ndarray, values: np.ndarray) -> Points:
         """(..., n) solutions and their (..., k + 1) values."""
@@ -142,8 +146,9 @@ class Rounds(Run):
                 break
         return fresh
 
-    def record(self, solutions: np.ndarray, objectives: np.ndarray, violation: np.ndarray) -> None:
+    def record(self, solutions: np.ndarray, told: Values) -> None:
         """Take the values of (m, n) distinct solutions that were unknown, and end the round if it is complete."""
+        objectives, violation, describe = told
         values = np.column_stack([objectives, violation]) * self._factors
         finite = np.isfinite(objectives).all(axis=1) & (violation < np.inf)
         values[:, -1], values[~finite] = np.maximum(values[:, -1], 0), np.inf
@@ -161,6 +166,8 @@ class Rounds(Run):
         )
         if len(solutions) and self.archive.add(self._points(solutions.astype(self._dtype), values)):
             self.changed = self.done
+            if (nearest := self.archive.least_violating) is not None:
+                self._broken = describe(int((solutions == nearest[None]).all(axis=1).argmax()))
         if complete:
             self.history.note(iterations, self.done, self.archive)
 
@@ -172,7 +179,7 @@ class Rounds(Run):
 
     def advance(self) -> None:
         """Pass a round that needs no evaluation."""
-        self.record(self.plan.starts[:0], np.zeros((0, self._width - 1)), np.zeros(0))
+        self.record(self.plan.starts[:0], Values.joined([], self._width - 1))
 
     def reason_to_stop(self) -> str | None:
         if self._exhausted:
@@ -192,6 +199,9 @@ class Rounds(Run):
         values = self._values(solutions) * self._factors + 0.0
         return values[:, :-1], values[:, -1]
 
+    def broken_by(self, solution: np.ndarray) -> list[str]:
+        return self._broken
+
     def kept_starts(self) -> np.ndarray:
         starts = super().kept_starts()
         return starts[[key in self.known for key, _ in self._keyed(starts)]]
@@ -209,10 +219,12 @@ class CallingRun(Rounds):
         return late or self._interruption.requested
 
     def advance(self) -> None:
-        answers = list(self._black_box.answers(self.waiting(), self._enough))
-        good = [(solutions, *values) for solutions, values in answers if not isinstance(values, EvaluationError)]
-        if good:
-            self.record(*map(np.concatenate, zip(*good, strict=True)))
+        waiting = self.waiting()
+        left = math.inf if self._round is None or self.limits.time is None else self.limits.time - self.seconds()
+        answers = list(self._black_box.answers(waiting, self._enough, left))
+        if good := [(solutions, values) for solutions, values in answers if isinstance(values, Values)]:
+            solutions, values = zip(*good, strict=True)
+            self.record(np.concatenate(solutions), Values.joined(values, self._width - 1))
         else:
             super().advance()
         if failed := [(solutions, values) for solutions, values in answers if isinstance(values, EvaluationError)]:
@@ -223,18 +235,3 @@ class CallingRun(Rounds):
             error = failed[0][1]
             error.add_note("The error's .solution is what the function was given.")
             raise error
-
-
-def _every_solution(encoding: Encoding) -> Iterator[tuple[float, ...]]:
-    """Each solution in turn. A real variable takes each float from its lowest value up."""
-    if encoding.moves_are_swaps:
-        yield from itertools.permutations(range(encoding.size))
-        return
-    low, high, whole = encoding.ranges()
-    now = low.copy()
-    while True:
-        yield tuple(now)
-        if (now == high).all():
-            return
-        at = (now < high).argmax()
-        now[:at], now[at] = low[:at], now[at] + 1 if whole[at] else np.nextafter(now[at], np.inf)

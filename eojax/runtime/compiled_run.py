@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..custom.frozen import Frozen
 from ..errors import InputError
 from ..problem import Points, signs
 from ..proof.choice import still_holds
@@ -281,7 +282,7 @@ class CompiledRun(Run):
         self._restarted_at = self.done.iterations
 
     def restore_host(self, state: dict[str, Any]) -> None:
-        if not self.problem.fingerprint():  # the data are hidden in a function, so ask it
+        if isinstance(self.problem, Frozen) or not self.problem.fingerprint():  # a function may hide data, so ask it
             solutions, scores = (state["archive"][name][:_RECHECKED] for name in ("solutions", "scores"))
             slack = _SLACK_32 * np.abs(scores).max(initial=0) if scores.dtype.itemsize < 8 else 0
             now = self.engine.evaluate(solutions)

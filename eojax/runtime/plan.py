@@ -54,6 +54,7 @@ def make_plan(
         raise InputError(f"the algorithm must be a name or an object such as GuidedEO(), not {algorithm!r}")
     if not type(problem).__module__.startswith("eojax."):
         check_outline(problem)
+    problem = problem.for_run(guided=algorithm.name == algorithms.DEFAULT)
     local = workers(1 if problem.black_box and devices is None else devices)
     total, default_population = team.combine(len(local), sum), algorithm.population is None
     algorithm, count = algorithm.suited_to(problem, total), len(problem.objectives)

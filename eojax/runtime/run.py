@@ -81,6 +81,10 @@ class Run(ABC):
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """As `Problem.measure`, for solutions that the run has met."""
 
+    def broken_by(self, solution: np.ndarray) -> list[str]:
+        """A sentence for each constraint that the (n,) least violating solution breaks."""
+        return self.problem.describe_violations(solution)
+
     def memory(self) -> Any:
         return None
 
@@ -119,7 +123,7 @@ class Run(ABC):
         if finite.any() and not len(rows):
             row = np.where(finite, violation, np.inf).argmin()
             solution = problem.completed(solutions[row][None])[0]
-            broken = tuple(problem.describe_violations(solution))
+            broken = tuple(self.broken_by(solution))
             nearest = LeastViolating(solution, objectives[row], float(violation[row]), broken)
         labels, front = problem.labels(), problem.completed(solutions[rows])
         extremes = solutions[rows[(objectives[rows] * signs(problem.objectives)).argmin(axis=0)] if len(rows) else []]

@@ -1,19 +1,21 @@
 """The solutions that a run starts from: given in Python, or read from a file."""
 
 import os
+from collections.abc import Mapping
 from os import PathLike
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, located
 from ..files.solution_rows import read_solution_rows
 from ..files.text import read_source
 from ..problem import Problem, widened
 from ..results.json_form import MAX_RESULT_BYTES, as_record, parse_json
 from ..results.result import Result
 
-Start = ArrayLike | Result | str | PathLike[str] | None
+Start = ArrayLike | Mapping[str, ArrayLike] | Result | str | PathLike[str] | None
 
 
 def read_start(problem: Problem, start: Start) -> np.ndarray:
@@ -27,13 +29,15 @@ def read_start(problem: Problem, start: Start) -> np.ndarray:
     return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
 
 
-def checked_solutions(problem: Problem, given: ArrayLike, what: str) -> np.ndarray:
+def checked_solutions(problem: Problem, given: Any, what: str) -> np.ndarray:
     """One solution or many, as (S, n)."""
+    with located(what):
+        given = problem.encoding.encoded(given)
     try:
-        items = list(np.asarray(given) if hasattr(given, "__array__") else given)  # type: ignore[arg-type]
+        items = list(np.asarray(given) if hasattr(given, "__array__") else given)
     except TypeError:
         raise InputError(f"the {what} must be one solution or a list of them, not {given!r:.60}") from None
-    many = not items or isinstance(items[0], list | tuple | range) or getattr(items[0], "ndim", 0) > 0
+    many = not items or isinstance(items[0], list | tuple | range | Mapping) or getattr(items[0], "ndim", 0) > 0
     rows = []
     for number, row in enumerate(items if many else [np.asarray(items, object)], 1):
         try:

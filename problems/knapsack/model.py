@@ -12,10 +12,10 @@ from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.details import Details, held_pairs
 from eojax.encodings.binary import Binary
 from eojax.errors import InputError
-from eojax.problem import Labels, Objective, Problem
+from eojax.problem import Labels, Objective, Problem, signs
 from eojax.proof.prover import Prover
 from eojax.units import common_unit, in_batches
-from eojax.validation import check_entries, check_objective_count, names, numbers
+from eojax.validation import NamesOrSenses, check_entries, check_objective_count, names, names_and_senses, numbers
 
 from .bound import proven_bound
 from .core import build_cores
@@ -42,7 +42,8 @@ class Knapsack(Problem):
         weight: (m, items) for m constraints, or (items,) for one.
         capacity: (m,) limits, which may be fractional; `inf` for none.
         items: their names, for files and messages.
-        objectives: the names of the kinds of profit.
+        objectives: the names of the kinds of profit, which are maximised; or names with senses, as in
+            {"value": "max", "cost": "min"}.
         constraints: the names of the kinds of weight.
 
     Examples:
@@ -61,12 +62,13 @@ class Knapsack(Problem):
         capacity: ArrayLike,
         *,
         items: Sequence[str] | None = None,
-        objectives: Sequence[str] | None = None,
+        objectives: NamesOrSenses = None,
         constraints: Sequence[str] | None = None,
     ) -> None:
         self.profit, self.weight, self.capacity = _shaped(profit, weight, capacity)
         count, size = self.profit.shape
-        self.items, titles = names("item", items, size), names("profit", objectives, count, "_")
+        self.objectives = tuple(Objective(*pair) for pair in names_and_senses("profit", objectives, count, "max"))
+        self.items, titles = names("item", items, size), [objective.name for objective in self.objectives]
         self.constraints = names("constraint", constraints, len(self.capacity))
         check_entries("profit", self.profit, lambda row, item: f"{self.items[item]} in {titles[row]}", signed=True)
         check_entries("weight", self.weight, lambda row, item: f"{self.items[item]} in {self.constraints[row]}")
@@ -74,7 +76,6 @@ class Knapsack(Problem):
         for array in self.defining_arrays():
             array.flags.writeable = False  # the tables below would not follow a change
         self.encoding = Binary(size)
-        self.objectives = tuple(Objective(title, "max") for title in titles)
         self._count_in_units()
 
     def _count_in_units(self) -> None:
@@ -84,7 +85,7 @@ class Knapsack(Problem):
         self.rounded = not all(unit.exact for unit in self.units)
         self.score_sizes = np.array([unit.size for unit in self.units[:first]], np.float32)
         self._counts = np.stack([unit.count(row) for unit, row in zip(self.units, rows, strict=True)])
-        profit, weight = self._counts[:first], self._counts[first:]
+        profit, weight = self._counts[:first] * -signs(self.objectives).astype(int)[:, None], self._counts[first:]
         limits = zip(self.units[first:], self.capacity, weight.sum(axis=1), strict=True)
         capacity, remainder = zip(*(unit.limit(limit, total, size) for unit, limit, total in limits), strict=True)
         fits = (weight <= np.array(capacity)[:, None]).all(axis=0)
@@ -143,13 +144,12 @@ class Knapsack(Problem):
         counts = proven_bound(self.tables, *map(np.asarray, (cores.directions, cores.prices, cores.starts)))
         rounding = (self.encoding.size + 1) // 2
         columns = [unit.value(row + (0 if unit.exact else rounding)) for unit, row in zip(units, counts.T, strict=True)]
-        return np.stack(columns, axis=1)
+        return np.stack(columns, axis=1) * -signs(self.objectives) + 0.0
 
     def prover(self) -> Prover:
         titles = [f"the objective {objective.name}" for objective in self.objectives]
-        return knapsack_prover(
-            self.tables, self.units, titles + [f"the constraint {name}" for name in self.constraints]
-        )
+        titles += [f"the constraint {name}" for name in self.constraints]
+        return knapsack_prover(self.tables, self.units, titles, signs(self.objectives))
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         table, first = in_batches(self._sums, solutions, self.encoding.size), len(self.objectives)

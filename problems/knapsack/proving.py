@@ -12,13 +12,14 @@ from eojax.units import Unit, too_fine
 from .tables import Tables
 
 
-def knapsack_prover(tables: Tables, units: Sequence[Unit], titles: Sequence[str]) -> RegionProver:
-    """The `units` and `titles` are those of the k profits and then of the m weights."""
+def knapsack_prover(tables: Tables, units: Sequence[Unit], titles: Sequence[str], signs: np.ndarray) -> RegionProver:
+    """The `units` and `titles` are those of the k profits and then of the m weights. `signs` is (k,)."""
     items, capacity = np.asarray(tables.items, np.int64), np.asarray(tables.capacity, np.int64)
     first, none = len(items) - len(capacity), np.zeros(items.shape[1], np.int64)
 
     def profits(scores: np.ndarray) -> np.ndarray:
-        return np.column_stack([unit.value(-column) for unit, column in zip(units[:first], scores.T, strict=True)])
+        columns = [unit.value(column) for unit, column in zip(units[:first], scores.T, strict=True)]
+        return np.column_stack(columns) * signs + 0.0
 
     model = WholeModel(
         low=none,
@@ -30,6 +31,6 @@ def knapsack_prover(tables: Tables, units: Sequence[Unit], titles: Sequence[str]
         costs=items[:first],
         values_of=np.asarray,
         objectives_of=profits,
-        signs=np.full(first, -1.0),
+        signs=signs,
     )
     return RegionProver(model, too_fine(dict(zip(titles, units, strict=True))))

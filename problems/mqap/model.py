@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from eojax.details import Details
 from eojax.encodings.permutation import Permutation
 from eojax.errors import InputError
-from eojax.problem import Labels, Objective, Problem
+from eojax.problem import Labels, Objective, Problem, signs
 from eojax.units import Unit, common_unit, in_batches
-from eojax.validation import check_entries, check_objective_count, names, numbers
+from eojax.validation import NamesOrSenses, check_entries, check_objective_count, names, names_and_senses, numbers
 
 from . import deltas
 
@@ -41,7 +41,8 @@ class MQAP(Problem):
         flows: (k, n, n) from each facility to each, for one to eight objectives; or (n, n) for one.
         facilities: their names, for files and messages.
         locations: likewise.
-        objectives: the names of the kinds of flow.
+        objectives: the names of the kinds of flow, which are minimised; or names with senses, as in
+            {"walking": "min", "noise": "max"}.
 
     Examples:
         >>> eojax.problems.MQAP(distance=[[0, 3], [4, 0]], flows=[[0, 7], [1, 0]])
@@ -60,14 +61,14 @@ class MQAP(Problem):
         *,
         facilities: Sequence[str] | None = None,
         locations: Sequence[str] | None = None,
-        objectives: Sequence[str] | None = None,
+        objectives: NamesOrSenses = None,
     ) -> None:
         self.distance, self.flows = _shaped(distance, flows)
         count, size, _ = self.flows.shape
         self.facilities, self.locations = names("facility", facilities, size), names("location", locations, size)
         self.encoding = Permutation(size)
-        titles = names("flow", objectives, count, "_")
-        self.objectives = tuple(Objective(title, "min") for title in titles)
+        self.objectives = tuple(Objective(*pair) for pair in names_and_senses("flow", objectives, count, "min"))
+        titles = [objective.name for objective in self.objectives]
         sites, units = self.locations, self.facilities
         check_entries("distance", self.distance, lambda one, other: f"{sites[one]} to {sites[other]}", signed=True)
         check_entries(
@@ -96,7 +97,8 @@ class MQAP(Problem):
         largest_sum = max(np.abs(self._flows).sum(axis=(1, 2)).max(), 1) * max(lengths, 1)
         self.needs_x64 = bool(largest_sum >= _MOST_IN_32_BITS)
         dtype = np.int64 if self.needs_x64 else np.int32
-        self.tables = deltas.build_tables(self._distance.astype(dtype), self._flows.astype(dtype))
+        signed = self._flows.astype(dtype) * signs(self.objectives).astype(dtype)[:, None, None]
+        self.tables = deltas.build_tables(self._distance.astype(dtype), signed)
 
     def __repr__(self) -> str:
         return f"MQAP({self.encoding.size} facilities, {len(self.objectives)} objectives)"

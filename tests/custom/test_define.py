@@ -83,7 +83,10 @@ def test_a_function_that_jax_cannot_trace_is_pointed_to_black_box(function):
         (lambda x: (x[:2], 0), False, "pass constrained=True"),
         (lambda x: x[:2], True, "a pair: 2 numbers .* and the violation, but it returned one"),
         (lambda x: (x[0], x[1]), True, "a pair"),
-        (lambda x: (x[:2], x.reshape(2, 2)), True, r"violations have shape \(2, 2\)"),
+        (lambda x: (x[:2], {"room": eojax.at_most(x, x[:3])}), True, r"room compares shapes \(4,\) and \(3,\)"),
+        (lambda x: (x[:2], {"room": x.sum() <= 3}), True, "room is True or False.*eojax.at_most"),
+        (lambda x: (x[:2], {"room": None}), True, "values of room hold None"),
+        (lambda x: (x[:2], {"room": x[0]}), False, "pass constrained=True"),
         (lambda x: {"cost": 1}, False, "without 'gain'"),
     ],
 )

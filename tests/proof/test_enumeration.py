@@ -10,11 +10,11 @@ from support import TINY, TWO, Colouring, exact_front, knapsack_arrays, minimise
 
 import eojax
 from eojax.encodings.integer import Integer
+from eojax.encodings.numbering import Numbering, combined, solution_count
 from eojax.problems import GAP, MQAP, Knapsack
 from eojax.proof import enumeration
 from eojax.proof.choice import prover_for
 from eojax.proof.enumeration import Enumeration
-from eojax.proof.numbering import Numbering, combined, solution_count
 
 ENCODINGS = [
     *(eojax.Binary(1), eojax.Binary(7), eojax.Assignment(4, 3), eojax.Assignment(3, 1), eojax.Permutation(1)),

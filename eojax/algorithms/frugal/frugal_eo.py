@@ -3,6 +3,7 @@
 import dataclasses
 from typing import Any, ClassVar, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -90,6 +91,7 @@ class FrugalEO(Proposer):
             best = jnp.where(screening == 1, _most_promising(encoding, shared, child, directions), 0)
             child, component = (take(part, jnp.arange(len(bits)) * drafts + best) for part in (child, component))
         child = jnp.where(_held(pool) > 0, child, encoding.random(bits))
+        child = jax.vmap(problem.repaired)(child)
         return child[:, None], (Choices(how, way, screening, component), rows[0])
 
     def settle(self, problem: Problem, shared: Shared, info: Info, iteration: Array) -> Shared:

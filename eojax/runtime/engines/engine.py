@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from ...algorithms.base import Algorithm, State
-from ...compilation import evaluate_on_host, jitted, make_room_for_programs
+from ...compilation import evaluate_on_host, jitted_for, make_room_for_programs
 from ...kernels.points import empty_front
 from ...problem import Front, Points, Problem, runs_in_x64
 from ..archive import pruned
@@ -85,7 +85,7 @@ class Engine(ABC):
 
     def _lower(self, function: Callable, home: int, *arguments: Any) -> Any:
         """Start compiling a program for a device while the next is being traced. Gives the shapes of its outputs."""
-        lowered = jitted(function).lower(*self._inputs[home], *arguments)
+        lowered = jitted_for(self._problem, function).lower(*self._inputs[home], *arguments)
         self._programs[function, home] = self._submit(lowered.compile)
         return jax.tree.map(_plain_shape, lowered.out_info)
 

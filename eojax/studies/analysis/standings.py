@@ -6,7 +6,15 @@ from functools import cached_property
 import moocore
 import numpy as np
 
-from ...results.indicators import additive_epsilon, coverage, hypervolume, igd_plus, non_dominated, sense_signs
+from ...results.indicators import (
+    additive_epsilon,
+    check_volume_objectives,
+    coverage,
+    hypervolume,
+    igd_plus,
+    non_dominated,
+    sense_signs,
+)
 from ...results.summary import counted, number
 from ...spread import spread
 from .entries import Contest, Entry
@@ -51,6 +59,7 @@ class Standings:
         if self.reference is None:
             return 0.0
         corner = self.reference * self.signs
+        check_volume_objectives(len(corner))
         inside = front[(front < corner).all(axis=1)]
         if self._estimated and len(inside):
             return float(moocore.hv_approx(inside, ref=corner, nsamples=_VOLUME_SAMPLES))

@@ -56,8 +56,10 @@ def blank_prices(tables: Tables) -> Prices:
     )
 
 
-def find_prices(model: Reduced, tables: Tables) -> Prices:
-    count, relaxation = direction_count(len(model.costs), tables.entries), relaxation_of(model, tables.stride[:-1])
+def find_prices(model: Reduced, tables: Tables, count: int | None = None) -> Prices:
+    """For that many directions; by default, as many as `blank_prices` has."""
+    count = count or direction_count(len(model.costs), tables.entries)
+    relaxation = relaxation_of(model, tables.stride[:-1])
     least, most = model.extremes(model.matrix)
     infeasible = bool((np.maximum(model.row_low, least) > np.minimum(model.row_high, most)).any())
     try:

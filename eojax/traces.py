@@ -43,14 +43,24 @@ def _parts(traced: Any) -> Iterator[Any]:
                     yield from _parts(inner)
 
 
+def calls_back(traced: Any) -> bool:
+    return any(hasattr(part, "primitive") and _is_callback(part) for part in _parts(traced))
+
+
 def traced_digest(traced: Any) -> str | None:
     """Of its code and all its constants; None if it calls back to Python, which could do anything."""
+    if calls_back(traced):
+        return None
     digest = hashlib.sha256(str(traced).encode())
-    for part in _parts(traced):
-        if hasattr(part, "primitive") and _is_callback(part):
-            return None
-        literals = [each.val for each in getattr(part, "invars", ()) if hasattr(each, "val")]
-        for constant in (*getattr(part, "consts", ()), *literals):
-            is_key = jnp.issubdtype(getattr(constant, "dtype", float), jax.dtypes.prng_key)
-            digest.update(np.asarray(jax.random.key_data(constant) if is_key else constant).tobytes())
+    for constant in literals(traced):
+        is_key = jnp.issubdtype(getattr(constant, "dtype", float), jax.dtypes.prng_key)
+        digest.update(np.asarray(jax.random.key_data(constant) if is_key else constant).tobytes())
     return digest.hexdigest()
+
+
+def literals(traced: Any) -> Iterator[Any]:
+    """The constants that are written into it."""
+    for part in _parts(traced):
+        yield from getattr(part, "consts", ())
+        for role in ("invars", "outvars"):
+            yield from (each.val for each in getattr(part, role, ()) if hasattr(each, "val"))

@@ -1,0 +1,120 @@
+"""A function that a linear model of it steers. Every point is still evaluated by the function itself."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ...algorithms.guided.models.model_guide import ModelGuide
+from ...algorithms.guided.models.padding import padded_prices, padded_tables
+from ...algorithms.guided.models.reduction import Reduced, reduced
+from ...algorithms.guided.models.row_prices import Prices, blank_prices, find_prices
+from ...algorithms.guided.models.tables import Tables, tables_of
+from ...algorithms.guided.protocols import Tuning
+from ...encodings.numbering import solution_count
+from ...kernels.loops import Loops
+from ...problem import Front
+from ...traces import calls_back
+from ..constraints import Rows
+from ..frozen import Frozen
+from .features import Segment, segments_of
+from .formulation import Formulation
+from .probing import Cuts, NoModel, Prober, cut_outputs
+from .whole_numbers import Scales, counted_model
+
+_FEW_SOLUTIONS = 10**7  # are all tried in less time than a model's search takes to compile
+
+
+class Modelled(Frozen):
+    """A `LoopProblem`."""
+
+    array_fields = (*Frozen.array_fields, "tables", "scales")
+    static_fields = (*Frozen.static_fields, "segments", "cuts")
+
+    tables: Tables  # padded
+    scales: Scales
+    segments: tuple[Segment, ...]
+    cuts: Cuts | None  # None if no atom has a column
+    reduced: Reduced
+    own_tables: Tables
+
+    @property
+    def entries(self) -> int:
+        return self.tables.entries
+
+    def guide(self) -> Prices:
+        return blank_prices(self.tables)
+
+    def prices(self) -> Prices:
+        return padded_prices(find_prices(self.reduced, self.own_tables, len(self.guide().floors)), self.tables)
+
+    def loop_guide(self, prices: Prices) -> "FunctionGuide":
+        return FunctionGuide(self, ModelGuide(self.tables, prices, self.values))
+
+    def values(self, solution: Array) -> Array:
+        """Traced. One (n,) solution -> the int64 counts of its features and atoms."""
+        atoms = jnp.zeros_like(self.scales.atom_units)
+        if self.cuts is not None:
+            atoms = jnp.round(cut_outputs(self, self.cuts, solution)[1] / self.scales.atom_units)
+        features = (segment.values(solution[None])[0] for segment in self.segments)
+        return jnp.concatenate([*features, atoms.astype(np.int64)])
+
+
+class FunctionGuide(NamedTuple):
+    """The model's `LoopGuide`, with the front's scores in the model's counts, and its solutions in the function's."""
+
+    problem: Modelled
+    guide: ModelGuide
+
+    def _counted(self, front: Front) -> Front:
+        scales = self.problem.scales
+        counts = jnp.round((front.scores - scales.score_zeros[None]) / scales.score_units[None])
+        return front._replace(scores=counts.astype(np.int64))
+
+    def launch(self, loops: Loops, front: Front, tuning: Tuning, bits: Array) -> Any:
+        return self.guide.launch(loops, self._counted(front), tuning, bits)
+
+    def stepper(self, loops: Loops, episode: Any, front: Front, widths: Array) -> Callable[[Any, Array], Any]:
+        return self.guide.stepper(loops, episode, self._counted(front), widths)
+
+    def present(self, walk: Any) -> Array:
+        return self.guide.present(walk)
+
+    def solution(self, values: Array) -> Array:
+        features, dtype = self.guide.solution(values), self.problem.encoding.dtype
+        return jnp.concatenate([segment.solution(features).astype(dtype) for segment in self.problem.segments])
+
+
+def modelled(problem: Frozen) -> Modelled | None:
+    """None unless probing shows the function to be additive, apart from kinks that rows can stand for."""
+    encoding, trace = problem.encoding, problem.trace
+    if not (trace.x64 and encoding.ranges()[2].all()) or calls_back(trace.jaxpr):
+        return None
+    if solution_count(encoding) <= _FEW_SOLUTIONS:
+        return None
+    for segments in dict.fromkeys(segments_of(encoding, listed) for listed in (False, True)):
+        try:
+            with jax.enable_x64(True):
+                return _with_model(problem, segments)
+        except NoModel:
+            continue
+    return None
+
+
+def _with_model(problem: Frozen, segments: tuple[Segment, ...]) -> Modelled:
+    prober, shape = Prober(problem, segments), problem.trace.jaxpr.outvars[1].aval.shape
+    rows = Rows(problem.trace.blocks, np.zeros(shape), np.zeros(shape))
+    rules = (np.broadcast_to(each, shape) for each in (rows.equalities, rows.tolerances(problem.tolerance)))
+    formulation = Formulation(prober.effects(), segments, prober.kinks, len(problem.objectives), *rules)
+    counted, scales = counted_model(formulation, segments)
+    result = Modelled()
+    vars(result).update(vars(problem), scales=scales, segments=segments, reduced=reduced(counted))
+    if not len(result.reduced.low):
+        raise NoModel
+    result.cuts = prober.cuts if (counted.low < counted.high)[prober.features :].any() else None
+    result.own_tables = tables_of(result.reduced, counted.real)
+    result.tables = padded_tables(result.own_tables)
+    return result

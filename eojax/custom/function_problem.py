@@ -1,0 +1,23 @@
+"""What every problem that is made from a function has in common."""
+
+from typing import Any
+
+import numpy as np
+
+from ..details import Details
+from ..problem import Problem
+from .data import data_fingerprint
+
+
+class FunctionProblem(Problem):
+    data: Any = None
+    tolerance: float | None = None  # by default it follows each constraint's precision
+
+    def fingerprint(self) -> str:
+        """Empty without `data`, as the function then hides them."""
+        if self.data is None:
+            return ""
+        return data_fingerprint((self.encoding, self.objectives, self.tolerance), self.data)
+
+    def details(self, solutions: np.ndarray) -> Details:
+        return Details(parts=self.encoding.parts())
