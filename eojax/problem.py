@@ -41,6 +41,15 @@ class Points(NamedTuple):
     violation: Any  # (P,), zero or less when feasible
 
 
+class RowOutcome(NamedTuple):
+    """One solution's outcome, with each of the m rows of its constraints."""
+
+    scores: Any  # (k,)
+    violation: Any  # ()
+    excess: Any  # (m,) how far each row is past its limit; an equality's may have either sign
+    broken: Any  # (m,) bool
+
+
 class Front(NamedTuple):
     """The archive as the device sees it: `size` points sorted by first score, the last repeated to K rows."""
 
@@ -243,8 +252,8 @@ class Problem(ABC):
         after = self.move_outcomes(solution, tally, np.arange(self.encoding.size, dtype=np.int32))[1]
         return jnp.maximum(self.outcome(tally)[1] - jnp.maximum(after.min(axis=0), 0), 0).astype(jnp.float32)
 
-    def constraint_rows(self, solution: Array) -> tuple[Array, Array] | None:
-        """If it can tell them apart: how far each of its (m,) rows is past its limit, and how badly each is broken."""
+    def evaluate_rows(self, solution: Array) -> RowOutcome | None:
+        """What `evaluate` gives and more, if the problem can tell its constraints apart. Each then has a penalty."""
         return None
 
     def repaired(self, solution: Array) -> Array:

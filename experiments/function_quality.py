@@ -1,6 +1,6 @@
 """Users' functions with constraints, with and without probing.
 
-usage: python experiments/function_quality.py [--suite assignments|plans|shapes|memory]... [--data DIR] [--reference DIR]
+usage: python experiments/function_quality.py [--suite NAME]... [--data DIR] [--reference DIR]
 
 Run it with nothing else running. docs/measurements/benchmarks.md explains the suites.
 """

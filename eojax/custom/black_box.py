@@ -27,7 +27,7 @@ class Values(NamedTuple):
 
     objectives: np.ndarray  # (m, k)
     violation: np.ndarray  # (m,)
-    describe: Callable[[int], list[str]]  # the constraints that one of them breaks
+    rows: list[Rows]  # of each
 
     @staticmethod
     def of(objectives: np.ndarray, rows: Rows, tolerance: float | None) -> "Values":
@@ -35,15 +35,14 @@ class Values(NamedTuple):
         objectives, amounts, limits = map(np.atleast_2d, (objectives, rows.amounts, rows.limits))
         with np.errstate(invalid="ignore"):
             violation = Rows(rows.blocks, amounts, limits).violation(tolerance)
-        return Values(objectives, violation, lambda at: Rows(rows.blocks, amounts[at], limits[at]).sentences(tolerance))
+        return Values(objectives, violation, [Rows(rows.blocks, *sides) for sides in zip(amounts, limits, strict=True)])
 
     @staticmethod
     def joined(parts: Sequence["Values"], objectives: int) -> "Values":
-        places = [(part, at) for part in parts for at in range(len(part.violation))]
         return Values(
             np.concatenate([np.zeros((0, objectives)), *(part.objectives for part in parts)]),
             np.concatenate([np.zeros(0), *(part.violation for part in parts)]),
-            lambda at: places[at][0].describe(places[at][1]),
+            [rows for part in parts for rows in part.rows],
         )
 
 
@@ -86,7 +85,7 @@ class BlackBox(FunctionProblem):
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:
         """Calls the function too."""
-        return self._values(np.asarray(solution)[None]).describe(0) if self.constrained else []
+        return self._values(np.asarray(solution)[None]).rows[0].sentences(self.tolerance) if self.constrained else []
 
     def _values(self, solutions: np.ndarray) -> Values:
         parts = []

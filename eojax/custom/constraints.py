@@ -85,6 +85,10 @@ class Rows(NamedTuple):
         """(..., m) how far each row is past its limit. An equality's may have either sign."""
         return (self.amounts - self.limits) * self.each([1 - 2 * (each.relation == "at least") for each in self.blocks])
 
+    def misses(self) -> np.ndarray:
+        """Host, for one solution. The excess of each equality."""
+        return self.excess()[np.broadcast_to(self.equalities, self.amounts.shape) > 0]
+
     def tolerances(self, tolerance: float | None) -> Any:
         usual = [COARSE_TOLERANCE if 0 < block.precision < 64 else TOLERANCE for block in self.blocks]
         return self.each(usual) if tolerance is None else tolerance
@@ -109,7 +113,9 @@ class Rows(NamedTuple):
 
     def sentences(self, tolerance: float | None) -> list[str]:
         """Host, for one solution. A sentence for each row that it breaks."""
-        violations, ends = self.violations(tolerance), np.cumsum([math.prod(block.shape) for block in self.blocks])
+        with np.errstate(invalid="ignore"):
+            violations = self.violations(tolerance)
+        ends = np.cumsum([math.prod(block.shape) for block in self.blocks])
         broken, lines = np.flatnonzero(violations), []
         for row in broken[:_MOST_DESCRIBED]:
             at = int(np.searchsorted(ends, row, side="right"))

@@ -70,7 +70,7 @@ def _plain(value: Any) -> np.ndarray:
     elif _is_pandas(value, "Timestamp", "Timedelta"):
         value = value.to_numpy()
     elif isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     if array.dtype.kind in "Mm":
         seconds = (array - np.zeros((), array.dtype) if array.dtype.kind == "M" else array) / np.timedelta64(1, "s")
@@ -85,11 +85,8 @@ def _is_array(value: Any) -> bool:
     if isinstance(value, jax.Array):
         return not jnp.issubdtype(value.dtype, jax.dtypes.prng_key)
     if isinstance(value, list):  # of numbers, or of equally long such lists
-        shapes = {
-            np.shape(each) if isinstance(each, Number) or (type(each) is list and _is_array(each)) else None
-            for each in value
-        }
-        return len(shapes) == 1 and None not in shapes
+        numeric = all(_is_array(each) if type(each) is list else isinstance(each, Number | np.bool_) for each in value)
+        return numeric and len({*map(np.shape, value)}) == 1
     if isinstance(value, type | bool | str):
         return False
     return isinstance(value, Number) or any(hasattr(value, way) for way in ("__array__", "toarray", "to_numpy"))

@@ -6,7 +6,7 @@ two functions that trace alike share that code, and no run can see the data of a
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -15,9 +15,10 @@ from jax import Array
 
 from ..compilation import jitted_for
 from ..kernels.points import worst_unless_finite
-from ..problem import Objective, Points, signs
+from ..problem import Objective, Points, RowOutcome, signs
 from .constraints import Block, Rows
 from .function_problem import FunctionProblem
+from .kinks import BARRING, HUGE, Steps
 from .repair import projected
 
 
@@ -41,27 +42,40 @@ def outcome_of(
 
 
 class Frozen(FunctionProblem):
-    array_fields = ("arrays",)
-    static_fields = ("trace", "tolerance", "prefers_x64", "repairs")
+    array_fields: ClassVar[tuple[str, ...]] = ("arrays",)
+    static_fields: ClassVar[tuple[str, ...]] = ("trace", "tolerance", "prefers_x64", "repairs", "has_infinities")
 
     arrays: tuple[Any, ...]
     trace: Trace
     repairs: bool = False  # whether its real variables can be moved onto its constraints
+    has_infinities: bool = False  # whether it reads an infinite or missing number
     data_digest: str
 
     def outputs(self, solution: Array) -> tuple[Array, Rows]:
         """Traced. One (n,) solution -> its (k,) objectives and its rows."""
-        jaxpr = self.trace.jaxpr
-        given = jnp.asarray(solution).astype(jaxpr.invars[-1].aval.dtype)
-        values, amounts, limits = map(jnp.asarray, jax.core.eval_jaxpr(jaxpr, (), *self.arrays, given))
+        outputs = jax.core.eval_jaxpr(self.trace.jaxpr, (), *self.arrays, self._typed(solution))
+        values, amounts, limits = map(jnp.asarray, outputs)
         return values, Rows(self.trace.blocks, amounts, limits)
+
+    def _typed(self, solution: Array) -> Array:
+        return jnp.asarray(solution).astype(self.trace.jaxpr.invars[-1].aval.dtype)
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         return outcome_of(solution, *self.outputs(solution), self.objectives, self.tolerance)
 
-    def constraint_rows(self, solution: Array) -> tuple[Array, Array] | None:
-        rows = self.outputs(solution)[1]
-        return (rows.excess(), rows.violations(self.tolerance)) if rows.amounts.size else None
+    def evaluate_rows(self, solution: Array) -> RowOutcome | None:
+        """With infinite data, a last row says about how many such numbers the solution uses."""
+        values, rows = self.outputs(solution)
+        scores, violation = outcome_of(solution, values, rows, self.objectives, self.tolerance)
+        excess, broken = rows.excess(), rows.violations(self.tolerance) > 0
+        if self.has_infinities:
+            values, *sides = Steps(self.trace.jaxpr).run((*self.arrays, self._typed(solution)))
+            sizes = jnp.concatenate([jnp.abs(values), Rows(rows.blocks, *sides).excess()])
+            excess = jnp.append(
+                jnp.nan_to_num(excess, posinf=0, neginf=0), jnp.where(sizes > BARRING, sizes / HUGE, 0).sum()
+            )
+            broken = jnp.append(broken, violation == np.inf)
+        return RowOutcome(scores, violation, excess, broken) if excess.size else None
 
     def repaired(self, solution: Array) -> Array:
         return projected(self, solution) if self.repairs else solution
@@ -71,11 +85,11 @@ class Frozen(FunctionProblem):
             return []
         with jax.enable_x64(True):
             sides = jitted_for(self, _sides, for_search=False)(self, np.asarray(solution, self.encoding.dtype))
-        with np.errstate(invalid="ignore"):
-            return Rows(self.trace.blocks, *map(np.asarray, sides)).sentences(self.tolerance)
+        return Rows(self.trace.blocks, *map(np.asarray, sides)).sentences(self.tolerance)
 
     def program_key(self) -> Hashable:
-        return self.trace, self.encoding, self.objectives, self.tolerance
+        key: tuple[Any, ...] = self.trace, self.encoding, self.objectives, self.tolerance
+        return key
 
     def fingerprint(self) -> str:
         return self.data_digest

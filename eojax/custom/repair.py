@@ -64,7 +64,7 @@ def projected(problem: Any, solution: Array) -> Array:
         return count, after, left, working | (left > 0), left.sum()
 
     rows = problem.outputs(solution)[1]
-    broken = rows.violations(problem.tolerance)
+    broken = rows.violations(0)  # or the search would creep to the edge of the tolerance
     first = np.int64(0), solution, broken, (broken > 0) | rows.equalities, broken.sum()
     _, last, _, _, total = lax.while_loop(lambda state: (state[0] < _MOST_STEPS) & (state[-1] > 0), turn, first)
     return jnp.where(total < broken.sum(), last, solution)

@@ -16,6 +16,7 @@ from .constraints import COARSE_TOLERANCE, Block
 from .data import arrays_of, in_64_bits, mapped, with_arrays
 from .frozen import Frozen, Trace, outcome_of
 from .function_problem import FunctionProblem
+from .kinks import Steps
 from .repair import can_project
 from .return_values import read_output
 from .trace_faults import rounded_value, untraceable
@@ -119,6 +120,7 @@ class Traced(FunctionProblem):
     def for_run(self, guided: bool = False) -> Problem:
         frozen = self._now()
         frozen.data_digest, frozen.repairs = self.fingerprint(), can_project(frozen)
+        frozen.has_infinities = Steps(frozen.trace.jaxpr).has_infinities(frozen.arrays)
         if guided and self.probe:
             from .additive.modelled import modelled  # SciPy is slow to import
 

@@ -78,12 +78,16 @@ class Assignment(Presented):
 
     def vary(self, solutions: Array, component: Array, kind: Array, bits: Array) -> Array:
         """(P, n) solutions in which each (P,) component moves, or swaps with one of another value if it finds one."""
+        partner, value = self.drawn_change(solutions, component, kind, bits)
+        return put_own(put_own(solutions, partner, take_own(solutions, component)), component, value)
+
+    def drawn_change(self, solutions: Array, component: Array, kind: Array, bits: Array) -> tuple[Array, Array]:
+        """What `vary` does for (P, ...) words: the partner, or the component itself if it moves, and its new value."""
         own, partner = take_own(solutions, component), component
         for attempt in range(_PARTNERS_TRIED):
             tried = draws.below(draws.stream(bits, attempt), self.size)
             partner = jnp.where((kind == 1) & (take_own(solutions, tried) != own), tried, partner)
-        value = jnp.where(partner != component, take_own(solutions, partner), self.other_value(own, bits))
-        return put_own(put_own(solutions, partner, own), component, value)
+        return partner, jnp.where(partner != component, take_own(solutions, partner), self.other_value(own, bits))
 
     def crossover(self, first: Array, second: Array, bits: Array) -> Array:
         """(P, n) parents and (P,) words -> (P, n) offspring: `second` between two random cuts, else `first`."""

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..kernels import draws
-from ..kernels.arrays import columns, take
+from ..kernels.arrays import columns, put_own, take, take_own
 from ..validation import numbers
 from .common import Count, Presented, counted
 
@@ -120,6 +120,13 @@ class Real(Presented):
         company = jnp.where(kind == 2, draws.log_uniform(draws.stream(bits, 1), 1 / self.size, 2), 0)
         chosen = (columns(*solutions.shape) == component[:, None]) | (self._uniform(bits, 2) < company[:, None])
         return self._shifted(solutions, scale[:, None] * (2 * self._uniform(bits, 3) - 1), chosen)
+
+    def swapped(self, solutions: Array, component: Array, bits: Array) -> Array:
+        """(P, n) solutions in which each (P,) component trades values with one like it, if any has another value."""
+        own, like = take_own(solutions, component), np.unique(np.stack(self.ranges()), axis=1, return_inverse=True)[1]
+        wanted = (like.reshape(1, -1) == take(like.ravel(), component)[:, None]) & (solutions != own[:, None])
+        partner = jnp.where(wanted.any(axis=1), draws.one_of(wanted, bits), component)
+        return put_own(put_own(solutions, partner, own), component, take_own(solutions, partner))
 
     def crossover(self, first: Array, second: Array, bits: Array) -> Array:
         """(P, n) parents and (P,) words -> (P, n) offspring, by simulated binary crossover (Deb and Agrawal 1995)."""

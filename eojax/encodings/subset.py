@@ -16,6 +16,12 @@ from .assignment import listed_ranges, other_value
 from .common import Count, Presented, counted, mutated_by_varying
 
 
+def with_gaps_filled(old: Array, stays: Array, new: Array, is_old: Array) -> Array:
+    """All (P, n). The `new` indices, ordered so that each `old` one that stays keeps its place."""
+    newcomers = take_own(new, jnp.argsort(is_old, axis=1))
+    return jnp.where(stays, old, take_own(newcomers, jnp.maximum(jnp.cumsum(~stays, axis=1) - 1, 0)))
+
+
 @dataclass(frozen=True, init=False)
 class Subset(Presented):
     """Solutions that choose among `items`, which is a count or a list of names. Every change keeps to the size.
@@ -154,7 +160,7 @@ class Subset(Presented):
         count = others.sum(axis=1, dtype=jnp.int32)
         may_go_alone = jnp.where(own > 0, taken > self.at_least, taken < self.at_most)
         alone = may_go_alone & (alone | (count == 0))
-        partner = jnp.where(others, draws.fan_out(bits, self.size) | 1, 0).argmax(axis=1).astype(jnp.int32)
+        partner = draws.one_of(others, bits)
         paired = put_own(put_own(marks, partner, own), component, 1 - own)
         return where_members(alone, put_own(marks, component, 1 - own), where_members(count > 0, paired, marks))
 
@@ -165,10 +171,7 @@ class Subset(Presented):
         child = self.favoured(merit, where_members(bits & 1 == 0, one, other).sum(axis=1).astype(jnp.int32))
         if not self.ordered:
             return child
-        # The first parent's items stay in their places, and the new ones fill the gaps.
-        stays, is_old = take_own(self._marks(child), first) > 0, take_own(one, child) > 0
-        newcomers = take_own(child, jnp.argsort(is_old, axis=1))
-        return jnp.where(stays, first, take_own(newcomers, jnp.maximum(jnp.cumsum(~stays, axis=1) - 1, 0)))
+        return with_gaps_filled(first, take_own(self._marks(child), first) > 0, child, take_own(one, child) > 0)
 
     def mutate(self, solutions: Array, chance: Array | float, each: bool, bits: Array) -> Array:
         return mutated_by_varying(self, solutions, chance, each, bits)

@@ -77,3 +77,8 @@ def directions(bits: Array, objectives: int) -> Array:
     shares = jnp.where(uniform(mix(bits))[..., None] < _LOPSIDED_SHARE, shares**_LOPSIDED_POWER, shares)
     shares = jnp.maximum(shares / shares.sum(axis=-1, keepdims=True), _LEAST_WEIGHT)
     return shares / shares.sum(axis=-1, keepdims=True)
+
+
+def one_of(marked: Array, bits: Array) -> Array:
+    """(P, n) booleans and (P,) words -> the (P,) int32 place of a random marked one; 0 where none is."""
+    return jnp.where(marked, fan_out(bits, marked.shape[1]) | 1, 0).argmax(axis=1).astype(jnp.int32)

@@ -1,5 +1,8 @@
 """Making points and fronts on the device, and keeping NaN and infinite values out of them."""
 
+from collections.abc import Callable
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -23,18 +26,20 @@ def largest(dtype: jnp.dtype) -> Array:
     return jnp.asarray(jnp.iinfo(dtype).max if jnp.issubdtype(dtype, jnp.integer) else jnp.inf, dtype)
 
 
-def evaluated(problem: Problem, solutions: Array) -> Points:
-    """Traced. (P, n) solutions, each evaluated in full.
+def in_halves(function: Callable[[Array], Any], solutions: Array) -> Any:
+    """Traced. The function of each of (P, n) solutions.
 
     The loop over two halves makes XLA write the solutions out. Otherwise it works each component out again wherever
-    `evaluate` reads it, which was up to six times slower.
+    the function reads it, which was up to six times slower.
     """
     count, size = solutions.shape
     halves = jnp.concatenate([solutions, solutions[: count % 2]]).reshape(2, -1, size)
-    scores, violation = jax.lax.map(jax.vmap(problem.evaluate), halves)
-    return worst_unless_finite(
-        Points(solutions, scores.reshape(-1, scores.shape[2])[:count], violation.ravel()[:count])
-    )
+    return jax.tree.map(lambda part: part.reshape(-1, *part.shape[2:])[:count], jax.lax.map(jax.vmap(function), halves))
+
+
+def evaluated(problem: Problem, solutions: Array) -> Points:
+    """Traced. (P, n) solutions, each evaluated in full."""
+    return worst_unless_finite(Points(solutions, *in_halves(problem.evaluate, solutions)))
 
 
 def empty_front(problem: Problem, rows: int = 1) -> Front:

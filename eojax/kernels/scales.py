@@ -18,4 +18,8 @@ def gain_weights(problem: Problem) -> Array:
 
 
 def fixed_sample(problem: Problem) -> Points:
-    return evaluated(problem, problem.encoding.random(draws.mix(jnp.arange(1, _SAMPLE + 1, dtype=jnp.uint32))))
+    return evaluated(problem, fixed_solutions(problem))
+
+
+def fixed_solutions(problem: Problem) -> Array:
+    return problem.encoding.random(draws.mix(jnp.arange(1, _SAMPLE + 1, dtype=jnp.uint32)))

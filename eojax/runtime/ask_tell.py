@@ -51,8 +51,11 @@ class AskTell:
         tolerance: float | None = None,
         checkpoint: str | PathLike[str] | None = None,
     ) -> None:
-        self._tolerance = checked_tolerance(tolerance)
-        problem = BlackBox(checked_encoding(encoding), checked_objectives(objectives), constrained=True)
+        described, self._tolerance = (
+            (checked_encoding(encoding), checked_objectives(objectives)),
+            checked_tolerance(tolerance),
+        )
+        problem = BlackBox(*described, constrained=True, tolerance=self._tolerance)
         limits = Limits(evaluations=evaluations, open_ended=True)
         plan = make_plan(problem, algorithm, limits, seed, start, archive_size, 1, Team())
         self._saver = None if checkpoint is None else Checkpoint(checkpoint, None, Team())

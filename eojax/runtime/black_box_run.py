@@ -4,7 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import jax
 import numpy as np
@@ -19,6 +19,7 @@ from .cluster.team import Team
 from .codec import filled, named_leaves
 from .devices import on_device, seed_words
 from .engines import programs
+from .equalities import Equalities
 from .interruption import Interruption
 from .plan import Plan
 from .run import Run
@@ -51,6 +52,7 @@ class Rounds(Run):
         self._forced = deque(self._waiting.values())  # solutions that the algorithm has yet to hear of
         self._round: np.ndarray | None = None
         self._idle, self._exhausted = 0, False
+        self._tolerance, self._equalities = cast(BlackBox, problem).tolerance, Equalities(problem.encoding)
         self._broken: list[str] = []  # by the least violating solution
         self._every = every_solution(problem.encoding)
 
@@ -66,6 +68,7 @@ class Rounds(Run):
             "waiting": np.array([*self._waiting.values()], self._dtype).reshape(-1, size),
             "forced": np.array(self._forced, self._dtype).reshape(-1, size),
             **{"round": self._round, "idle": self._idle, "exhausted": self._exhausted, "broken": self._broken},
+            "equalities": self._equalities.snapshot(),
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -87,6 +90,7 @@ class Rounds(Run):
         self._forced = deque(row for _, row in self._keyed(state["forced"]))
         self._round, self._idle, self._exhausted = state["round"], state["idle"], state["exhausted"]
         self._broken = state.get("broken", [])
+        self._equalities.restore(state.get("equalities", [[], []]))
         super().restore_host(state)
 
     def _call(self, function: Callable, *arguments: Any) -> Any:
@@ -119,7 +123,7 @@ class Rounds(Run):
         return widened(self.problem.encoding, np.reshape(rows, (len(rows), self.problem.encoding.size)))
 
     def _open_round(self) -> None:
-        self._round = np.array(self._proposed)
+        self._round = self._equalities.repaired(np.array(self._proposed))
         forced = min(len(self._forced), len(self._round))
         for member in range(forced):
             self._round[member] = self._forced.popleft()
@@ -148,7 +152,7 @@ class Rounds(Run):
 
     def record(self, solutions: np.ndarray, told: Values) -> None:
         """Take the values of (m, n) distinct solutions that were unknown, and end the round if it is complete."""
-        objectives, violation, describe = told
+        objectives, violation, rows = told
         values = np.column_stack([objectives, violation]) * self._factors
         finite = np.isfinite(objectives).all(axis=1) & (violation < np.inf)
         values[:, -1], values[~finite] = np.maximum(values[:, -1], 0), np.inf
@@ -156,6 +160,8 @@ class Rounds(Run):
             self.known[key] = known
             if self._waiting.pop(key, None) is None:
                 self._forced.append(row)
+        if self._equalities.learning:
+            self._equalities.learn(solutions, [each.misses() for each in rows])
         self.non_finite += int((~finite).sum())
         complete = self._round is not None and not self._waiting
         if complete:
@@ -167,7 +173,8 @@ class Rounds(Run):
         if len(solutions) and self.archive.add(self._points(solutions.astype(self._dtype), values)):
             self.changed = self.done
             if (nearest := self.archive.least_violating) is not None:
-                self._broken = describe(int((solutions == nearest[None]).all(axis=1).argmax()))
+                own = rows[(solutions == nearest[None]).all(axis=1).argmax()]
+                self._broken = own.sentences(self._tolerance)
         if complete:
             self.history.note(iterations, self.done, self.archive)
 

@@ -16,6 +16,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from ..algorithms import FrugalEO, GuidedEO
 from ..errors import CheckpointWarning, InputError, RestartWarning
 from ..files.destinations import check_writable, remove_leftovers, write_atomically
 from ..settings import Rule
@@ -62,6 +63,15 @@ def _defaults(plan: Plan) -> dict[str, Any]:
     return {field.name: field.default for field in dataclasses.fields(plan.algorithm)}
 
 
+def _as_handed_over(plan: Plan, saved: str) -> Plan:
+    """A run that the default algorithm once left to `frugal-eo` goes on with that."""
+    own = plan.algorithm
+    if saved != FrugalEO.name or own.name != GuidedEO.name or not plan.problem.encoding.continuous:
+        return plan
+    kept = {name: own.settings()[name] for name in ("population", "prove")}
+    return plan._replace(algorithm=FrugalEO(**kept)) if own.settings() == GuidedEO(**kept).settings() else plan
+
+
 class Checkpoint:
     """A run's checkpoint file. Only the first process touches it, but all must make the same calls."""
 
@@ -95,6 +105,7 @@ class Checkpoint:
         if (head := self._team.combine(head, lambda heads: heads[0])) is None:
             return plan
         with self._refusing():
+            plan = _as_handed_over(plan, head["run"]["algorithm"])
             if plan.default_population:
                 plan = plan._replace(algorithm=plan.algorithm.replace(population=head["run"]["settings"]["population"]))
             if not len(plan.starts):

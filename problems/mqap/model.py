@@ -97,7 +97,7 @@ class MQAP(Problem):
         largest_sum = max(np.abs(self._flows).sum(axis=(1, 2)).max(), 1) * max(lengths, 1)
         self.needs_x64 = bool(largest_sum >= _MOST_IN_32_BITS)
         dtype = np.int64 if self.needs_x64 else np.int32
-        signed = self._flows.astype(dtype) * signs(self.objectives).astype(dtype)[:, None, None]
+        signed = (self._flows * signs(self.objectives).astype(int)[:, None, None]).astype(dtype)
         self.tables = deltas.build_tables(self._distance.astype(dtype), signed)
 
     def __repr__(self) -> str:

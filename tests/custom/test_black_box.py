@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import jax
 import numpy as np
 import pytest
-from support import exact_front, found_front, plain_front
+from support import exact_front, found_front, plain_front, two_sums
 
 import eojax
 from eojax import AskTell, Assignment, Binary, EvaluationError, InputError, Permutation, Real, Stop, define
@@ -212,3 +212,50 @@ def test_settings_are_not_dropped_in_a_hand_over():
     assert eojax.solve(black_box(plain), eojax.GuidedEO(population=8), evaluations=1).algorithm == "frugal-eo"
     with pytest.raises(InputError, match=r"guided-eo cannot solve .*Use frugal-eo"):
         eojax.solve(black_box(plain), eojax.GuidedEO(tau=3))
+
+
+def test_ask_and_tell_resume_from_a_checkpoint_even_within_a_round(tmp_path):
+    def search(**options):
+        return eojax.AskTell(Binary(12), TWO, evaluations=40, **options)
+
+    def tell_some(search):
+        solutions = search.ask()[:3]
+        search.tell(solutions, [*map(two_sums, solutions)], {"few": eojax.at_most(solutions.sum(axis=1), 8)})
+        return solutions.tolist()
+
+    whole = search()
+    while not whole.done:
+        assert tell_some(whole) == tell_some(search(checkpoint=tmp_path / "run"))
+    resumed = search(checkpoint=tmp_path / "run")
+    assert resumed.done and resumed.result().objectives.tolist() == whole.result().objectives.tolist()
+    with pytest.raises(InputError, match=r"cannot resume.*seed"):
+        search(checkpoint=tmp_path / "run", seed=1)
+
+
+@pytest.mark.slow
+def test_ask_and_tell_speak_in_parts():
+    encoding = eojax.Parts(held=eojax.Subset(9, 2), used=Binary(2, boolean=True))
+    search = eojax.AskTell(encoding, {"cost": "min"}, start={"held": [8, 7], "used": [True, True]})
+    (first,) = search.ask()
+    search.tell(first, [15], {"room": eojax.at_least(1, 2)})
+    assert search.result().least_violating.broken == ("room is 1, but must be at least 2",)
+    plans = search.ask()
+    search.tell(plans, costs := [plan["held"].sum() for plan in plans])
+    assert search.result().pick().parts["held"].sum() == min(costs) and first["used"].dtype == bool
+
+
+@pytest.mark.slow
+def test_calls_under_way_on_dask_at_the_time_limit_count_and_no_more_begin(tmp_path):
+    from distributed import Client
+
+    def slow(bits):
+        (tmp_path / "".join(map(str, bits))).touch()
+        time.sleep(2)
+        return bits.sum(), bits[0]
+
+    with Client(processes=False, n_workers=1, threads_per_worker=4, dashboard_address=None) as client:
+        for executor in (client, client.get_executor()):
+            for begun in tmp_path.iterdir():
+                begun.unlink()
+            result = eojax.solve(eojax.define(slow, Binary(12), TWO, black_box=True, executor=executor), seconds=1.5)
+            assert result.evaluations == len([*tmp_path.iterdir()]) == 4 and result.status.feasible

@@ -33,6 +33,6 @@ def test_it_is_compared_by_its_ranges_and_stored_narrowly():
     assert len({Integer([0, 1], [3, 4]), Integer(np.int8([0, 1]), [3, 4]), Integer([0, 1], [3, 5])}) == 2
     ends = (-128, 127), (0, 128), (-129, 0), (0, 2**31)
     assert [Integer([low], [high]).dtype for low, high in ends] == [np.int8, np.int16, np.int16, np.int64]
-    for low, high in (([0.5], [2]), ([0, 0], [1]), ([2], [1])):
+    for low, high in (([0.5], [2]), ([0, 0], [1]), (0, np.inf), (0, "many"), ([2], [1])):
         with pytest.raises(InputError):
             Integer(low, high)

@@ -68,3 +68,11 @@ def test_empty_fronts():
     assert eojax.igd_plus([], [[1, 2]]) == eojax.additive_epsilon([], [[1, 2]]) == np.inf
     with pytest.raises(InputError, match="no points"):
         eojax.igd_plus([[1, 2]], [])
+
+
+def test_too_many_objectives_are_refused_in_our_own_words():
+    assert eojax.hypervolume(np.zeros((1, 31)), np.ones(31)) == 1
+    with pytest.raises(eojax.InputError, match="at most 31 objectives, not 32"):
+        eojax.hypervolume(np.zeros((2, 32)), np.ones(32))
+    with pytest.raises(eojax.InputError, match="at most 255 objectives"):
+        eojax.coverage(np.eye(256), np.eye(256))

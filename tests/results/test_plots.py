@@ -25,3 +25,7 @@ def test_every_objective_is_named_as_typed_whatever_the_front(count, tmp_path):
         shown.save(tmp_path / "front.svg")
         picture = (tmp_path / "front.svg").read_text()
         assert all(name in picture for name in shown.objective_names) and len(picture) < 4_000_000
+
+
+def test_a_notebook_gets_a_picture_without_pyplot():
+    assert result(2, 5).plot()._repr_png_().startswith(b"\x89PNG")

@@ -17,6 +17,7 @@ from ...settings import setting
 from ..base import Algorithm, Info, State, prove_setting
 from ..proposer import Proposer
 from . import effects
+from .niches import without_crowds
 
 _POPULATION = 64  # for a JAX function: wide enough to vectorise
 _BLACK_BOX_POPULATION = 8  # small, so that each round learns from the calls before it
@@ -28,6 +29,7 @@ _MATES_TRIED = 3  # so that a mate is good in the parent's direction, but not al
 _MOST_CHANGES = 3  # in one offspring: enough to leave a local optimum, and still near its parent
 _MOST_EFFECTS = 2**18  # more could not be learned from the evaluations that a black box allows
 _DIFFERENCE_STEP = (0.1, 1)  # shares of the difference between two mates: from fine to the whole of it
+_SWAP_SHARE = 0.5  # of the offspring that were to have several changes
 _NEARER_GAIN = 0.01  # the credit for less violation while nothing is feasible: about that of a small lead
 
 
@@ -68,7 +70,7 @@ class FrugalEO(Proposer):
 
     def prepare(self, problem: Problem, key: Array) -> Shared:
         encoding, ways = problem.encoding, len(problem.encoding.kinds) + 2 + problem.encoding.continuous
-        screens = self.drafts > 1 and 0 < encoding.size * encoding.values <= _MOST_EFFECTS
+        screens = self.drafts > 1 and 0 < effects.choice_count(encoding) <= _MOST_EFFECTS
         pool = _SMALL_POOL if problem.black_box or len(problem.objectives) == 1 else _LARGE_POOL
         return Shared(
             selection.rank_law(self.tau, encoding.size),
@@ -87,6 +89,11 @@ class FrugalEO(Proposer):
         parents = [jnp.repeat(take(pool.solutions, row), drafts, axis=0) for row in rows]
         words = draws.fan_out(draws.stream(bits, 5), drafts).ravel()
         child, component = _offspring(encoding, shared, parents, jnp.repeat(way, drafts), words)
+        if problem.constrained and isinstance(encoding, Real):  # a swap keeps sums and counts, which steps seldom do
+            swaps = (way == len(encoding.kinds)) & (draws.uniform(draws.stream(bits, 6)) < _SWAP_SHARE)
+            place = draws.below(draws.stream(bits, 7), encoding.size)
+            swapped = encoding.swapped(parents[0], place, draws.stream(bits, 8))
+            child = where_members(swaps & (swapped != parents[0]).any(axis=1), swapped, child)
         if shared.effects is not None:
             best = jnp.where(screening == 1, _most_promising(encoding, shared, child, directions), 0)
             child, component = (take(part, jnp.arange(len(bits)) * drafts + best) for part in (child, component))
@@ -106,6 +113,7 @@ class FrugalEO(Proposer):
         if guess is not None:
             rise = jnp.where(_held(pool) > 0, (found.scores - take(pool.scores, parent)).astype(jnp.float32), jnp.nan)
             guess = effects.corrected(problem.encoding, guess, take(pool.solutions, parent), found.solutions, rise)
+        pool, found = without_crowds(problem.encoding, pool, found)
         pool = survival.survivors(pool, found, True, self.mixing(problem))[0]
         return Shared(shared.law, pool, Choices(*map(learned, shared.credit, picks)), guess)
 

@@ -10,6 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ...encodings.integer import Integer
+from ...encodings.parts import Parts
+from ...encodings.subset import Subset
 from ...kernels import draws, selection
 from ...kernels.arrays import where_members
 from ...kernels.points import empty_front
@@ -20,6 +23,7 @@ from .delta_neighbourhood import DeltaNeighbourhood
 from .guided_settings import GuidedSettings
 from .loop_eo import LoopEO
 from .protocols import Guide, LoopProblem
+from .row_neighbourhood import RowNeighbourhood
 from .sampled_neighbourhood import SampledNeighbourhood
 from .weighted_guide import WeightedGuide
 
@@ -80,6 +84,9 @@ class GuidedEO(GuidedSettings):
 
     @_or_in_loops
     def obstacle(self, problem: Problem) -> str | None:
+        is_sampled = not problem.black_box and not overrides(problem, *_OWN_PARTS)
+        if is_sampled and isinstance(problem.encoding, Integer | Parts | Subset) and problem.encoding.dtype.kind != "f":
+            return None  # random changes need no list of values
         return super().obstacle(problem)
 
     @_or_in_loops
@@ -107,7 +114,8 @@ class GuidedEO(GuidedSettings):
         if overrides(problem, *_OWN_PARTS):
             guide = problem.guide() or WeightedGuide(DeltaNeighbourhood.of(problem))
         else:
-            guide = WeightedGuide(SampledNeighbourhood.of(problem), np.float32(_SAMPLED_HEAT))
+            sampled = RowNeighbourhood if _has_rows(problem) else SampledNeighbourhood
+            guide = WeightedGuide(sampled.of(problem), np.float32(_SAMPLED_HEAT))
         return Shared(guide, selection.rank_law(self.tau, guide.components))
 
     def guide(self, shared: Shared) -> Guide:
@@ -163,6 +171,11 @@ class GuidedEO(GuidedSettings):
         mean = jnp.minimum(usual, state.iteration.astype(jnp.float32) / _EARLY_EPISODES)
         periods = jnp.round(mean * (_SHORTEST_EPISODE + draws.uniform(draws.stream(bits, 4))) / period)
         return (jnp.maximum(periods, 1) * period).astype(jnp.float32)
+
+
+def _has_rows(problem: Problem) -> bool:
+    solution = jax.ShapeDtypeStruct((problem.encoding.size,), problem.encoding.dtype)
+    return jax.eval_shape(problem.evaluate_rows, solution) is not None
 
 
 def _best_so_far(guide: Guide, guided: Any, front: Front, before: Members) -> tuple[Points, Array]:

@@ -18,7 +18,10 @@ from .protocols import Scan
 _WIDTH = 8  # changes in a scan: each is a full evaluation, so there are few
 _CREDIT_KEPT = 0.995  # at each step, so that credit reflects the last few hundred
 _LEAST_REGRET = 0.1  # a component that has never helped must get a turn too
-_LEAST_VIOLATION = 1e-20  # a tiny one must not vanish when it is scaled
+LEAST_VIOLATION = 1e-20  # a tiny one must not vanish when it is scaled
+# A cost such as 1e9 for what is forbidden would make all the others look like ties. So a score's unit is at most this
+# many small steps, where one change in `_SMALL_STEP_RANK` makes a smaller step.
+_MOST_STEPS_IN_A_UNIT, _SMALL_STEP_RANK = 1e4, 8
 
 
 class Current(NamedTuple):
@@ -44,11 +47,16 @@ class SampledNeighbourhood(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> "SampledNeighbourhood":
-        _, scores, violation = scales.fixed_sample(problem)
-        finite = violation < largest(violation.dtype)
-        return SampledNeighbourhood(
-            problem, dominance.spans(scores, finite), dominance.spans(violation[:, None], finite)[0]
-        )
+        solutions = scales.fixed_solutions(problem)
+        count, words = len(solutions), draws.stream(jnp.arange(len(solutions), dtype=jnp.uint32), 0)
+        component = draws.below(words, problem.encoding.size)
+        varied = problem.encoding.vary(solutions, component, 0 * component, draws.mix(words))
+        _, scores, violation = evaluated(problem, jnp.concatenate([solutions, varied]))
+        finite = violation[:count] < largest(violation.dtype)
+        steps = jnp.abs(scores[:count] - scores[count:]).astype(jnp.float32)
+        small = jnp.sort(jnp.where(steps > 0, steps, jnp.inf), axis=0)[count // _SMALL_STEP_RANK]
+        units = jnp.minimum(dominance.spans(scores[:count], finite), _MOST_STEPS_IN_A_UNIT * small)
+        return SampledNeighbourhood(problem, units, dominance.spans(violation[:count, None], finite)[0])
 
     @property
     def components(self) -> int:
@@ -62,18 +70,31 @@ class SampledNeighbourhood(NamedTuple):
         return self.problem.encoding.random(bits)
 
     def begin(self, solutions: Array, weights: Array, bits: Array) -> Current:
-        kinds = credit.blank(len(bits), len(self.problem.encoding.kinds))
-        return Current(evaluated(self.problem, solutions), weights, kinds, jnp.zeros(solutions.shape, jnp.float32))
+        return self.begun(evaluated(self.problem, solutions), weights)
+
+    def begun(self, points: Points, weights: Array) -> Current:
+        kinds = credit.blank(len(weights), len(self.problem.encoding.kinds))
+        return Current(points, weights, kinds, jnp.zeros(points.solutions.shape, jnp.float32))
 
     def regret(self, current: Current, weights: Array) -> Array:
         return current.promise + _LEAST_REGRET
 
     def scan(self, current: Current, component: Array, bits: Array) -> Scan:
+        kind, words = self.drawn(current, bits)
+        return self.scan_of(evaluated(self.problem, self.varied(current, component, kind, words)), kind, words)
+
+    def drawn(self, current: Current, bits: Array) -> tuple[Array, Array]:
+        """The (P, width) kinds and words of a scan's changes."""
         words = draws.fan_out(bits, _WIDTH)
-        kind = credit.draw(current.kinds, draws.mix(words))
+        return credit.draw(current.kinds, draws.mix(words)), words
+
+    def varied(self, current: Current, component: Array, kind: Array, words: Array) -> Array:
+        """The (P x width, n) solutions that those make."""
         solutions, places = (jnp.repeat(part, _WIDTH, axis=0) for part in (current.points.solutions, component))
-        varied = self.problem.encoding.vary(solutions, places, kind.ravel(), words.ravel())
-        _, scores, violation = evaluated(self.problem, varied)
+        return self.problem.encoding.vary(solutions, places, kind.ravel(), words.ravel())
+
+    def scan_of(self, points: Points, kind: Array, words: Array) -> Scan:
+        _, scores, violation = points
         by_score, violation = tuple(part.reshape(words.shape) for part in scores.T), violation.reshape(words.shape)
         return Scan(
             jnp.stack(by_score, axis=1), self._scaled_violation(violation), Option(kind, words, by_score, violation)
@@ -95,7 +116,7 @@ class SampledNeighbourhood(NamedTuple):
 
     def _scaled_violation(self, violation: Array) -> Array:
         return jnp.where(
-            violation > 0, jnp.maximum(violation.astype(jnp.float32) / self.violation_unit, _LEAST_VIOLATION), 0
+            violation > 0, jnp.maximum(violation.astype(jnp.float32) / self.violation_unit, LEAST_VIOLATION), 0
         )
 
     def violation(self, current: Current) -> Array:

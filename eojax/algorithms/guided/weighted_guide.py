@@ -22,6 +22,7 @@ _RISE_FACTOR = 6  # one penalty stands for all constraints here, so it must keep
 _PENALTY_RANGE = (1e-3, 1e12)  # a penalty changes by factors, so it must reach neither zero nor infinity
 _BARRED = 1e30  # the loss of an option that is not on offer: above any real one, and finite in float32
 _LEAST_TELLING_LOSS = 1e-6  # a smaller one is a tie, and says nothing of the scale
+_MOST_TELLING_LOSS = 100  # a larger one is from a cost that forbids, as a score's whole range is about 1
 _ESCAPE = 0.01  # the gain in leaving a solution whose scores are not finite
 
 
@@ -98,7 +99,9 @@ class WeightedGuide(NamedTuple):
             dullness, best = rough_min(jnp.where(scan.violation > 0, 0, -novelty))
             return -dullness, _chosen(scan, component, best), self._losses(members, scan).min(axis=1)
 
-        return jax.tree.map(lambda table: table.T, lax.map(look, jnp.arange(self.explored, dtype=jnp.int32)))
+        return jax.tree.map(
+            lambda table: table.swapaxes(0, 1), lax.map(look, jnp.arange(self.explored, dtype=jnp.int32))
+        )
 
     def _losses(self, members: Members, scan: Scan) -> Array:
         """(P, c) the rise in energy and penalised violation with each option."""
@@ -108,7 +111,8 @@ class WeightedGuide(NamedTuple):
         losses = aims.energy(aim, aims.offsets(aim, scan.scores)) - now + charge
         if jnp.issubdtype(scan.scores.dtype, jnp.floating):
             finite = jnp.isfinite(scan.scores).all(axis=1)
-            losses = jnp.where(jnp.isfinite(now), jnp.where(finite, losses, _BARRED), finite * np.float32(-_ESCAPE))
+            escape = finite * np.float32(-_ESCAPE) + jnp.nan_to_num(charge, posinf=0, neginf=0)
+            losses = jnp.where(jnp.isfinite(now), jnp.where(finite, losses, _BARRED), escape)
         return jnp.where(losses < _BARRED, losses, _BARRED)
 
     def regret(self, members: Members, bits: Array) -> Array:
@@ -152,8 +156,8 @@ class WeightedGuide(NamedTuple):
 
 
 def _typical_loss(losses: Array) -> Array:
-    """(P, c) losses -> the (P,) geometric mean size of those that are neither ties nor barred."""
-    telling = (jnp.abs(losses) > _LEAST_TELLING_LOSS) & (losses < _BARRED / 2)
+    """(P, c) losses -> the (P,) geometric mean size of those that are neither ties nor prohibitive."""
+    telling = (jnp.abs(losses) > _LEAST_TELLING_LOSS) & (jnp.abs(losses) < _MOST_TELLING_LOSS)
     logs = jnp.where(telling, jnp.log(jnp.abs(losses)), 0).sum(axis=1)
     return jnp.exp(logs / jnp.maximum(telling.sum(axis=1, dtype=jnp.float32), 1))
 

@@ -30,7 +30,7 @@ class Segment(NamedTuple):
         return isinstance(self.encoding, Subset) and self.encoding.indexed
 
     @property
-    def count(self) -> int:
+    def length(self) -> int:
         return self.encoding.items if self.by_item else self.encoding.size * max(self.options, 1)
 
     @property
@@ -39,7 +39,7 @@ class Segment(NamedTuple):
 
     @property
     def features(self) -> slice:
-        return slice(self.first_feature, self.first_feature + self.count)
+        return slice(self.first_feature, self.first_feature + self.length)
 
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
         """The (size,) int64 ranges of its components."""
@@ -47,16 +47,16 @@ class Segment(NamedTuple):
         return low.astype(np.int64), high.astype(np.int64)
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """The (count,) int64 ranges of its features."""
+        """The (length,) int64 ranges of its features."""
         low, high = self.ends()
         if not (self.by_item or self.options):
             return low, high
-        exists = np.ones(self.count) if self.by_item else np.arange(self.options)[None] <= (high - low)[:, None]
-        return np.zeros(self.count, np.int64), exists.ravel().astype(np.int64)
+        exists = np.ones(self.length) if self.by_item else np.arange(self.options)[None] <= (high - low)[:, None]
+        return np.zeros(self.length, np.int64), exists.ravel().astype(np.int64)
 
     def rules(self) -> Iterator[tuple[np.ndarray, int, int]]:
         """What makes features a solution: some of them, and the least and most that they may sum to."""
-        every = np.arange(self.count) + self.first_feature
+        every = np.arange(self.length) + self.first_feature
         if isinstance(self.encoding, Subset):
             yield every, self.encoding.at_least, self.encoding.at_most
         elif self.options:
@@ -64,10 +64,10 @@ class Segment(NamedTuple):
             yield from ((line, 1, 1) for line in (*grid, *(grid.T if self.encoding.moves_are_swaps else ())))
 
     def values(self, solutions: Any) -> Any:
-        """(P, n) whole solutions, in NumPy or JAX -> the (P, count) int64 features."""
+        """(P, n) whole solutions, in NumPy or JAX -> the (P, length) int64 features."""
         own = solutions[:, self.components].astype(np.int64)
         if self.by_item:
-            return (own[:, :, None] == np.arange(self.count)[None, None]).any(axis=1).astype(np.int64)
+            return (own[:, :, None] == np.arange(self.length)[None, None]).any(axis=1).astype(np.int64)
         if not self.options:
             return own
         marks = (own - self.ends()[0][None])[:, :, None] == np.arange(self.options)[None, None]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 _MOST_DECIMALS = 6  # more are as well served by a grid
-_GRID = 2.0**-24  # of a typical amount, for those that have no common unit
-_MOST_COUNTS = 2.0**36  # in one amount, so that sums stay far within 64 bits
+_GRID = 2.0**-20  # of a typical amount, for those that have no common unit
+_MOST_COUNTS = 2.0**42  # in one amount, so that sums stay far within 64 bits
 _SURE = 0.02  # of a unit: with more noise than this, nearness to a multiple is no evidence
 
 
@@ -44,17 +44,23 @@ def total(forms: list[Form]) -> Form:
     return Form(columns, amounts, sum(form.constant for form in forms), noise)
 
 
-def unit_of(amounts: np.ndarray, noise: float) -> tuple[float, bool]:
-    """The largest unit that measures all the amounts, and True; or else a fine one, and False."""
+def common_measure(amounts: np.ndarray, noise: float) -> float | None:
+    """The largest unit that measures all the amounts, if they have one."""
     sizes = np.abs(amounts[amounts != 0])
     if not len(sizes):
-        return 1.0, True
+        return 1.0
     for unit in (*(10.0**-decimals for decimals in range(_MOST_DECIMALS + 1)), sizes.min()):
-        counts = np.rint(sizes / unit)
-        if counts.min() >= 1 and counts.max() < 2**53:
-            allowed = np.minimum(4 * noise + sizes * 2.0**-50, _SURE * unit)
-            if (np.abs(sizes - counts * unit) <= allowed).all():
-                factor = np.gcd.reduce(counts.astype(np.int64))
-                if counts.max() / factor <= _MOST_COUNTS:
-                    return unit * factor, True
-    return max(float(np.quantile(sizes, 0.1)) * _GRID, sizes.max() / _MOST_COUNTS), False
+        counts, allowed = np.rint(sizes / unit), np.minimum(4 * noise + sizes * 2.0**-50, _SURE * unit)
+        if counts.min() >= 1 and counts.max() < 2**53 and (np.abs(sizes - counts * unit) <= allowed).all():
+            factor = np.gcd.reduce(counts.astype(np.int64))
+            if counts.max() / factor <= _MOST_COUNTS:
+                return unit * factor
+    return None
+
+
+def grid_unit(amounts: np.ndarray, at_most: float = np.inf) -> float:
+    """A fine unit for amounts that have no common one. It is a power of two, so that it measures any coarser such."""
+    sizes = np.abs(amounts[amounts != 0])
+    if not len(sizes):
+        return 1.0
+    return 2.0 ** np.floor(np.log2(max(min(np.quantile(sizes, 0.1) * _GRID, at_most), sizes.max() / _MOST_COUNTS)))

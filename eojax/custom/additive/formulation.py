@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kinks import LARGEST, LEAST, Step
 from .features import Segment
-from .forms import Form, constant, sum_of, total, unit_of
-from .kinks import LARGEST, LEAST, Step
+from .forms import Form, common_measure, constant, grid_unit, sum_of, total
 from .probing import Effects, NoModel
 
 _MOST_ROWS = 100_000  # each is handled by itself
 _NO_ROOM = 2e-6  # a row with no more room than the default tolerance leaves its atoms none
 _SNAP = 1e-4  # of a unit: a limit this near a multiple of it is on that multiple
+_FINER = 2.0**-16  # than one count of an amount: the unit of a row that holds it
 _TRUTHS = {"gt": np.greater, "ge": np.greater_equal, "eq": np.equal}
 
 
@@ -74,7 +75,7 @@ class Formulation:
         low, high = segment.bounds()
         self.low[segment.features], self.high[segment.features] = low, np.where(barred, low, high)
         if segment.options:
-            self._first_option[segment.features] -= np.arange(segment.count) % segment.options
+            self._first_option[segment.features] -= np.arange(segment.length) % segment.options
             self._options[segment.features] = segment.options
 
     def _forms(self, effects: Effects) -> Iterator[Form]:
@@ -96,12 +97,18 @@ class Formulation:
         least, most = (pick.reduceat(pick(*ends), starts).sum() for pick in (np.minimum, np.maximum))
         return least + form.constant, most + form.constant
 
-    def unit(self, *forms: Form, constants: bool = False) -> tuple[float, bool]:
-        """As `unit_of`, for all that the forms can add."""
-        amounts = [form.amounts * self.units[form.columns] for form in forms]
-        amounts += [np.array([form.constant for form in forms if abs(form.constant) > 4 * form.noise])] * constants
-        unit, exact = unit_of(np.concatenate(amounts), max(form.noise for form in forms))
-        return unit, exact and all(self.exact[form.columns].all() for form in forms)
+    def unit(self, *forms: Form, for_atom: bool = False) -> tuple[float, bool]:
+        """A unit for all that the forms can add, and whether it is exact. An atom's measures their constants too."""
+        columns, amounts = (np.concatenate(part) for part in zip(*(form[:2] for form in forms), strict=True))
+        constants = [form.constant for form in forms if for_atom and abs(form.constant) > 4 * form.noise]
+        steps, wide = amounts * self.units[columns], self.is_amount[columns]
+        unit = common_measure(np.append(steps, constants), max(form.noise for form in forms))
+        if unit is not None and self.exact[columns].all():
+            return unit, True
+        # An amount has many counts, so a row must not round what each adds by much.
+        finest = np.inf if for_atom else np.abs(steps[wide]).min(initial=np.inf) * _FINER
+        sizes = amounts * np.where(wide, self.high[columns] - self.low[columns], 1)
+        return grid_unit(np.append(sizes, constants), finest), False
 
     def _is_truth(self, form: Form) -> bool:
         least, most = self.extremes(form)
@@ -121,7 +128,7 @@ class Formulation:
             deciding = (sign * ends).max(axis=1) >= min(sign * self.low[column], sign * self.high[column])
             forms = [form for form, decides in zip(atom.forms, deciding, strict=True) if decides]
             self.is_amount[column] = True
-            self.units[column], self.exact[column] = self.unit(*forms, constants=True)
+            self.units[column], self.exact[column] = self.unit(*forms, for_atom=True)
 
     def _push(self, form: Form) -> None:
         self._pushed[(form.amounts < 0).astype(int), form.columns] = True

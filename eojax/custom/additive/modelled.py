@@ -70,9 +70,7 @@ class FunctionGuide(NamedTuple):
     guide: ModelGuide
 
     def _counted(self, front: Front) -> Front:
-        scales = self.problem.scales
-        counts = jnp.round((front.scores - scales.score_zeros[None]) / scales.score_units[None])
-        return front._replace(scores=counts.astype(np.int64))
+        return front._replace(scores=self.problem.scales.counted(front.scores))
 
     def launch(self, loops: Loops, front: Front, tuning: Tuning, bits: Array) -> Any:
         return self.guide.launch(loops, self._counted(front), tuning, bits)

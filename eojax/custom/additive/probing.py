@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import jax
@@ -16,10 +15,9 @@ from ...problem import signs
 from ...traces import traced_work
 from ..constraints import Rows
 from ..frozen import Frozen
+from ..kinks import BARRING, Step, Steps
 from .features import Segment
-from .kinks import HUGE, Step, Steps
 
-BARRING = HUGE / 2**16  # an effect this large came from an infinite number, even if the function has scaled it down
 _BATCH = 128  # solutions in one call
 _MOST_WORK = 2e9  # numbers touched in probing every feature once: about two seconds
 _MOST_ENTRIES = 2_000_000  # of the model
@@ -59,11 +57,12 @@ def _are_local(problem: Frozen, first: Array, second: Array, mixed: Array) -> Ar
 
     def arguments(solution: Array) -> list[Array]:
         seen: list[Array] = []
-        steps.run(
-            (*problem.arrays, solution),
-            steps.kinks,
-            lambda _, step, given, own: (seen.append(step.arguments(given)), own)[1],
-        )
+
+        def visit(step: Step, given: list[Array], own: Array) -> Array:
+            seen.append(step.arguments(given))
+            return own
+
+        steps.run((*problem.arrays, solution), steps.kinks, visit)
         return seen
 
     tables = jax.vmap(arguments)(jnp.concatenate([first, second, mixed]))
@@ -75,7 +74,7 @@ def cut_outputs(problem: Frozen, cuts: Cuts, solution: Array, atoms: Array | Non
     """Traced. The (W,) outputs for an (n,) solution and given atoms, and the atoms. A NaN atom takes its true value."""
     arguments, values = [], [jnp.zeros(0)]
 
-    def visit(_: int, step: Step, given: list[Array], own: Array) -> Array:
+    def visit(step: Step, given: list[Array], own: Array) -> Array:
         first = sum(map(len, values))
         if atoms is not None:
             wanted = atoms[first : first + step.atoms].reshape(own.shape)
@@ -171,11 +170,6 @@ class Prober:
         self._check_predictions(effects)
         return effects
 
-    @cached_property
-    def _has_infinities(self) -> bool:
-        arrays = (*self.problem.arrays, *self.steps.constants.values())
-        return any(jnp.issubdtype(each.dtype, np.floating) and not np.isfinite(each).all() for each in arrays)
-
     def _cheapest(self, costs: np.ndarray) -> np.ndarray:
         return np.concatenate([segment.cheapest(costs) for segment in self.segments])
 
@@ -199,7 +193,9 @@ class Prober:
         if not np.isfinite(constants).all() or not np.isfinite(matrix.data).all():
             raise NoModel
         size = np.abs(level) + np.abs(constants) + abs(matrix) @ np.abs(at_base)
-        return Effects(matrix, constants, size * self.steps.precision, (most > BARRING) & self._has_infinities), most
+        return Effects(
+            matrix, constants, size * self.steps.precision, (most > BARRING) & self.problem.has_infinities
+        ), most
 
     def _differences(
         self, segment: Segment, base: np.ndarray, level: np.ndarray
@@ -213,7 +209,7 @@ class Prober:
             return self._outputs(solutions, 0.0)[0] - level
 
         if segment.by_item:  # an outsider takes the first place; for an item that is in, one outsider takes its place
-            components, values = np.zeros(segment.count, int), np.arange(segment.count)
+            components, values = np.zeros(segment.length, int), np.arange(segment.length)
             outsider = np.append(np.setdiff1d(values, own), own[0])[0]
             components[own], values[own] = np.arange(len(own)), outsider
             block = changed(components, values)
@@ -250,7 +246,7 @@ class Prober:
         costs = effects.matrix[:count, : self.features].toarray()
         costs /= np.maximum(np.abs(costs).mean(axis=1, keepdims=True), np.finfo(float).tiny)
         favoured = np.array([self._cheapest(mix @ costs) for mix in self._draws.dirichlet([0.5] * count, _BATCH)])
-        trials = [(favoured, np.nan), (self._random(), self._random_atoms())]
+        trials: list[tuple[np.ndarray, Any]] = [(favoured, np.nan), (self._random(), self._random_atoms())]
         sizes = abs(effects.matrix)
         for solutions, given in (*trials, *((self._random(), np.nan) for _ in range(self._test_batches))):
             outputs, atoms = self._outputs(solutions, given)
@@ -260,7 +256,7 @@ class Prober:
             allowed = _ROUNDINGS * (terms * effects.noise + self.steps.precision * (sizes @ np.abs(values)).T)
             if not (error <= allowed).all():
                 raise NoModel
-        if self._has_infinities:
+        if self.problem.has_infinities:
             self._check_stand_ins(effects, favoured)
 
     def _check_stand_ins(self, effects: Effects, favoured: np.ndarray) -> None:

@@ -3,7 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
+from jax import Array
 from scipy.sparse import csr_array
 
 from ...algorithms.guided.models.counted import Counted
@@ -13,6 +15,7 @@ from .formulation import Formulation
 from .probing import NoModel
 
 _MOST_SUM = 2.0**60  # of a row or a score, in counts
+_PROHIBITIVE = 1e3  # times the next smaller cost
 _SNAP = 1e-6  # of a unit, beyond the form's own noise
 
 
@@ -21,7 +24,36 @@ class Scales(NamedTuple):
 
     score_units: Any  # (k,)
     score_zeros: Any  # (k,) the function's scores where the model's are 0, or a little more if those are rounded
+    prohibitive: Any  # (k,) a cost that dwarfs all the others, such as 1e9; or 1
+    stand_ins: Any  # (k,) what the model has for that cost
     atom_units: Any  # (atoms,)
+
+    def counted(self, scores: Array) -> Array:
+        """Traced. The function's (P, k) scores -> the model's."""
+        units, zeros, prohibitive, stand_ins = (each[None] for each in self[:4])
+        above = scores - zeros
+        return jnp.round((above - jnp.round(above / prohibitive) * (prohibitive - stand_ins)) / units).astype(np.int64)
+
+
+def _tamed(model: Formulation, score: Form) -> tuple[Form, float, float]:
+    """With any prohibitive cost cut to one that just outweighs the rest, since prices cannot span such a range.
+
+    Also that cost and its stand-in. The order of all solutions stays the same.
+    """
+    sizes = np.unique(np.abs(score.amounts))
+    for cost in sizes[1:][sizes[1:] > _PROHIBITIVE * sizes[:-1]][-1:]:
+        times = np.rint(score.amounts / cost)
+        rest = score._replace(amounts=score.amounts - times * cost, constant=0.0)
+        if (stand_in := _round_above(2 * np.abs(model.extremes(rest)).max())) < cost / 4:
+            noise = score.noise + cost * np.finfo(float).eps
+            return score._replace(amounts=rest.amounts + times * stand_in, noise=noise), cost, stand_in
+    return score, 1.0, 1.0
+
+
+def _round_above(size: float) -> float:
+    """So that the other costs' unit still measures it."""
+    place = 10.0 ** math.floor(math.log10(size))
+    return math.ceil(size / place) * place
 
 
 def _counts(model: Formulation, form: Form) -> tuple[np.ndarray, float, float]:
@@ -61,11 +93,11 @@ def counted_model(model: Formulation, segments: tuple[Segment, ...]) -> tuple[Co
     ends = np.clip(np.reshape([*limits.values()], (-1, 2)), -_MOST_SUM, _MOST_SUM).astype(np.int64)
     if ((ends[:, 0] > np.minimum(ends[:, 1], most)) | (ends[:, 1] < least)).any():
         raise NoModel  # nothing is feasible, and the function's own violation tells the nearest miss best
-    costs, units, zeros = np.zeros((len(model.scores), len(low)), np.int64), [], []
-    for row, form in zip(costs, model.scores, strict=True):
+    costs, scales = np.zeros((len(model.scores), len(low)), np.int64), []
+    for row, score in zip(costs, model.scores, strict=True):
+        form, prohibitive, stand_in = _tamed(model, score)
         row[form.columns], unit, slack = _counts(model, form)
-        units.append(unit)
-        zeros.append(form.constant + slack * unit)
+        scales.append((unit, form.constant + slack * unit, prohibitive, stand_in))
     real = model.is_amount & (low < high)
     counted = Counted(low, high, real, matrix, np.maximum(ends[:, 0], least), np.minimum(ends[:, 1], most), costs)
-    return counted, Scales(np.array(units), np.array(zeros), model.units[segments[-1].features.stop :])
+    return counted, Scales._make([*np.array(scales).T, model.units[segments[-1].features.stop :]])

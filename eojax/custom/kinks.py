@@ -16,6 +16,7 @@ LARGEST = ("max", "reduce_max", "or", "reduce_or", "abs")
 LEAST = ("min", "reduce_min", "and", "reduce_and", "mul")
 COMPARISONS = ("lt", "le", "gt", "ge", "eq", "ne")
 HUGE = 2.0**50  # stands for an infinite or missing number, whose differences would tell nothing
+BARRING = HUGE / 2**16  # an effect this large came from such a number, even if the function has scaled it down
 _CALLS = {"jit": "jaxpr", "pjit": "jaxpr", "closed_call": "call_jaxpr", "custom_jvp_call": "call_jaxpr"}
 
 
@@ -53,7 +54,7 @@ class Step(NamedTuple):
         return table.reshape(self.atoms, -1).astype(float)
 
 
-Visit = Callable[[int, Step, list[Array], Array], Array]  # a kink's place, itself, its inputs and output -> the output
+Visit = Callable[[Step, list[Array], Array], Array]  # a kink, its inputs and output -> the output
 
 
 class Steps:
@@ -108,13 +109,18 @@ class Steps:
             slots |= zip(equation.outvars, outputs, strict=True)
         return [*map(slot, jaxpr.outvars)]
 
-    def run(self, inputs: Sequence[Array], kinks: Sequence[int], visit: Visit) -> list[Array]:
+    def has_infinities(self, arrays: Sequence[Any]) -> bool:
+        """Host. Whether these inputs or its constants hold a number that is not finite."""
+        every = (*arrays, *self.constants.values())
+        return any(jnp.issubdtype(each.dtype, np.floating) and not np.isfinite(each).all() for each in every)
+
+    def run(self, inputs: Sequence[Array], kinks: Sequence[int] = (), visit: Visit | None = None) -> list[Array]:
         """Traced. The outputs, with `HUGE` for what is not finite, and with `visit` deciding those `kinks`' outputs."""
         slots = {at: _finite(value) for at, value in (*enumerate(inputs), *self.constants.items())}
         for place, step in enumerate(self.steps):
             primitive, given = step.equation.primitive, [slots[slot] for slot in step.inputs]
             outputs = primitive.bind(*given, **step.equation.params)
-            outputs = visit(place, step, given, outputs) if place in kinks else outputs
+            outputs = visit(step, given, outputs) if visit and place in kinks else outputs
             slots |= zip(step.outputs, outputs if primitive.multiple_results else [outputs], strict=True)
         return [slots[slot] for slot in self._outputs]
 
