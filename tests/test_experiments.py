@@ -158,3 +158,11 @@ def test_the_full_form_of_every_replication_loads(path, public_data):
     if "../reference" in path.read_text() and not (public_data.parent / "reference").is_dir():
         pytest.skip("there are no reference fronts beside EOJAX_DATA")
     assert len(eojax.Study.load(path, data=public_data)) >= 40
+
+
+def test_the_exact_answer_for_a_subset_is_the_enumerated_front():
+    from function_problems import choosing
+
+    case = choosing(np.random.default_rng(0), items=9, count=4)
+    points = [case.evaluate([*chosen], case.data).tolist() for chosen in itertools.combinations(range(9), 4)]
+    assert [*map(tuple, case.best().tolist())] == plain_front(points)

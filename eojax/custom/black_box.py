@@ -1,5 +1,6 @@
 """A problem that only the host can evaluate, and the calls to its function."""
 
+import copy
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -78,6 +79,11 @@ class BlackBox(FunctionProblem):
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         """To the device, a solution is the worst possible until the host gives its values."""
         return jnp.full(len(self.objectives), np.inf, float), jnp.full((), np.inf, float)
+
+    def for_run(self, guided: bool = False) -> "BlackBox":
+        twin = copy.copy(self)
+        twin.data_digest = self.fingerprint()
+        return twin
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Calls the function, so `solve` never uses it."""

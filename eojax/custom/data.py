@@ -2,7 +2,7 @@
 
 import copy
 import dataclasses
-import hashlib
+import datetime
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Number
@@ -33,12 +33,21 @@ class Columns:
         return iter(self.columns)
 
     def __getitem__(self, key: Any) -> Any:
-        """A column or a list of them, as in pandas. Arrays and pairs of indices select from the whole table."""
+        """A column or a list of them, as in pandas. A pair of positions selects from the whole table."""
         if isinstance(key, list):
             return Columns({name: self[name] for name in key}, len(self))
-        if not isinstance(key, str | int):
-            return self.values[key]
-        if key not in self._columns:
+        try:
+            is_label = key in self._columns
+        except TypeError:  # arrays and slices
+            if isinstance(key, tuple):
+                return self.values[key]
+            raise InputError(
+                "a data frame's column is chosen by its label. To select by position, write frame.values[rows] or "
+                "frame[rows, columns]"
+            ) from None
+        if not is_label:
+            if isinstance(key, tuple) and not any(isinstance(each, str) for each in key):
+                return self.values[key]
             raise unknown("column", key, map(str, self.columns))
         if self._columns[key].dtype.kind == "O":
             raise InputError(f"the column {key!r} holds text, which JAX cannot use: number it with pandas.factorize")
@@ -55,28 +64,50 @@ class Columns:
     values = iloc = property(to_numpy)
 
 
-def _is_pandas(value: Any, *kinds: str) -> bool:
+def is_pandas(value: Any, *kinds: str) -> bool:
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
 
 
+def _is_missing(value: Any) -> bool:
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def _is_amount(value: Any) -> bool:
+    kinds = Number | np.bool_ | np.datetime64 | datetime.date | datetime.timedelta
+    return isinstance(value, kinds) or is_pandas(value, "Period")
+
+
+def _amount(value: Any) -> Any:
+    """One number, time or duration as a number. A time with no zone is taken for UTC."""
+    if _is_missing(value):
+        return np.nan
+    value = value.start_time if is_pandas(value, "Period") else value
+    if isinstance(value, datetime.datetime) and value.tzinfo is not None:
+        value = value.astimezone(datetime.UTC).replace(tzinfo=None)
+    if isinstance(value, datetime.date | datetime.timedelta):
+        value = (np.datetime64 if isinstance(value, datetime.date) else np.timedelta64)(value)
+    return _seconds(np.asarray(value)).item() if isinstance(value, np.datetime64 | np.timedelta64) else value
+
+
+def _seconds(times: np.ndarray) -> np.ndarray:
+    if times.dtype.kind == "M":
+        times = times - np.datetime64(0, "s")
+    elif np.datetime_data(times.dtype)[0] in ("Y", "M"):
+        raise InputError("the data hold a duration in months or years, which is no fixed number of seconds")
+    seconds = np.asarray(times / np.timedelta64(1, "s"))
+    return seconds.astype(np.int64) if (seconds % 1 == 0).all() else seconds
+
+
 def _plain(value: Any) -> np.ndarray:
     """Any array-like as NumPy. A missing number becomes NaN, and a time or a duration becomes seconds."""
-    if _is_pandas(value, "Series", "Index"):
-        if getattr(value.dtype, "tz", None) is not None:
-            value = value.to_numpy("datetime64[us]")
-        elif value.dtype.kind in "biuf" and value.hasnans:
-            value = value.to_numpy(float, na_value=np.nan)
-    elif _is_pandas(value, "Timestamp", "Timedelta"):
-        value = value.to_numpy()
-    elif isinstance(value, np.ma.MaskedArray):
+    if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
     array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     if array.dtype.kind in "Mm":
-        seconds = (array - np.zeros((), array.dtype) if array.dtype.kind == "M" else array) / np.timedelta64(1, "s")
-        return np.asarray(seconds.astype(np.int64) if (seconds % 1 == 0).all() else seconds)
-    if array.dtype.kind == "O" and all(isinstance(each, Number) for each in array.flat):
-        again = np.array(array.tolist())
+        return _seconds(array)
+    if array.dtype.kind == "O" and all(_is_amount(each) or _is_missing(each) for each in array.flat):
+        again = np.array([*map(_amount, array.flat)]).reshape(array.shape)
         return again.astype(float) if again.dtype.kind == "O" else again
     return array
 
@@ -85,31 +116,32 @@ def _is_array(value: Any) -> bool:
     if isinstance(value, jax.Array):
         return not jnp.issubdtype(value.dtype, jax.dtypes.prng_key)
     if isinstance(value, list):  # of numbers, or of equally long such lists
-        numeric = all(_is_array(each) if type(each) is list else isinstance(each, Number | np.bool_) for each in value)
-        return numeric and len({*map(np.shape, value)}) == 1
+        known = [each for each in value if not _is_missing(each)]
+        numeric = known and all(_is_array(each) if type(each) is list else _is_amount(each) for each in known)
+        return bool(numeric) and len({np.shape(each) if type(each) is list else () for each in value}) == 1
     if isinstance(value, type | bool | str):
         return False
-    return isinstance(value, Number) or any(hasattr(value, way) for way in ("__array__", "toarray", "to_numpy"))
+    return _is_amount(value) or hasattr(value, "__array__") or hasattr(value, "toarray")
 
 
-def mapped(data: Any, change: Change, other: Callable[[Any], Any] = lambda value: value, counts: bool = True) -> Any:
-    """The data with `change` applied to each array of numbers, and `other` to each key and all that is no such array.
+def mapped(data: Any, change: Change, counts: bool = True) -> Any:
+    """The data with `change` applied to each array of numbers.
 
     Unless `counts`, a Python integer is not taken for an array, so that it can give a shape.
     """
 
     def inner(value: Any) -> Any:
-        return mapped(value, change, other, counts)
+        return mapped(value, change, counts)
 
-    if _is_pandas(data, "DataFrame"):
+    if is_pandas(data, "DataFrame"):
         for name in data.columns[data.columns.duplicated()][:1]:
             raise InputError(f"a data frame in the data has two columns called {name!r}")
-        return Columns({other(name): inner(column) for name, column in data.items()}, len(data))
+        return Columns({name: inner(column) for name, column in data.items()}, len(data))
     if isinstance(data, Mapping):
-        return {other(key): inner(value) for key, value in data.items()}
+        return {key: inner(value) for key, value in data.items()}
     if _is_array(data) and (counts or not isinstance(data, int)):
         array = _plain(data)
-        return change(array) if array.dtype.kind in _WIDE else other(array.astype(object))
+        return change(array) if array.dtype.kind in _WIDE else array.astype(object)
     if isinstance(data, list | tuple):
         items = [*map(inner, data)]
         return type(data)(*items) if hasattr(data, "_fields") else type(data)(items)
@@ -118,9 +150,9 @@ def mapped(data: Any, change: Change, other: Callable[[Any], Any] = lambda value
         for name in (
             vars(data) if isinstance(data, SimpleNamespace) else [each.name for each in dataclasses.fields(data)]
         ):
-            object.__setattr__(twin, other(name), inner(getattr(data, name)))
+            object.__setattr__(twin, name, inner(getattr(data, name)))
         return twin
-    return other(data)
+    return data
 
 
 def arrays_of(data: Any, counts: bool = True) -> list[np.ndarray]:
@@ -140,21 +172,3 @@ def with_arrays(data: Any, arrays: Any, counts: bool = True) -> Any:
     """The data, with these in the places of those from `arrays_of`."""
     remaining = iter(arrays)
     return mapped(data, lambda _: next(remaining), counts=counts)
-
-
-def data_fingerprint(outline: Any, data: Any) -> str:
-    """Of any other object than numbers and text, only the type counts: its address would differ in each process."""
-    digest = hashlib.sha256(repr(outline).encode())
-
-    def numbers(array: np.ndarray) -> None:
-        wide = in_64_bits(array)
-        digest.update(f"{wide.dtype.kind}{wide.shape}".encode() + wide.tobytes())
-
-    def other(value: Any) -> Any:
-        known = isinstance(value, str | bytes | int | float | tuple | None)
-        text = [*map(str, value.flat)] if isinstance(value, np.ndarray) else value if known else type(value).__name__
-        digest.update(repr(text).encode())
-        return value
-
-    mapped(data, numbers, other)
-    return digest.hexdigest()[:32]

@@ -49,7 +49,6 @@ class Frozen(FunctionProblem):
     trace: Trace
     repairs: bool = False  # whether its real variables can be moved onto its constraints
     has_infinities: bool = False  # whether it reads an infinite or missing number
-    data_digest: str
 
     def outputs(self, solution: Array) -> tuple[Array, Rows]:
         """Traced. One (n,) solution -> its (k,) objectives and its rows."""
@@ -85,14 +84,14 @@ class Frozen(FunctionProblem):
             return []
         with jax.enable_x64(True):
             sides = jitted_for(self, _sides, for_search=False)(self, np.asarray(solution, self.encoding.dtype))
-        return Rows(self.trace.blocks, *map(np.asarray, sides)).sentences(self.tolerance)
+        sentences = Rows(self.trace.blocks, *map(np.asarray, sides)).sentences(self.tolerance)
+        if not sentences and 0 < (violation := self.measure(np.asarray(solution)[None])[1][0]) < np.inf:
+            return [f"a constraint is missed by {violation:.3g} or not at all, by the order of a sum: raise tolerance="]
+        return sentences
 
     def program_key(self) -> Hashable:
         key: tuple[Any, ...] = self.trace, self.encoding, self.objectives, self.tolerance
         return key
-
-    def fingerprint(self) -> str:
-        return self.data_digest
 
 
 def _sides(problem: Frozen, solution: Array) -> tuple[Array, Array]:

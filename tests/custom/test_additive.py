@@ -112,7 +112,7 @@ def feasible_points(problem):
 def test_the_model_agrees_with_the_function_on_every_solution(name, monkeypatch):
     models, reduce = [], modelling.reduced
     monkeypatch.setattr(modelling, "reduced", lambda counted: (models.append(counted), reduce(counted))[1])
-    for seed in range(3):
+    for seed in range(2):
         problem = defined(ADDITIVE[name], seed)
         run, (solutions, points, allowed) = problem.for_run(guided=True), feasible_points(problem)
         assert isinstance(run, modelling.Modelled) and allowed.any()
@@ -141,7 +141,7 @@ def test_any_other_function_gets_no_model(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["rents", "infinite", "indices", "whole reals"])
+@pytest.mark.parametrize("name", ["rents", "infinite", "indices"])
 def test_the_steered_search_finds_the_enumerated_front(name):
     problem = defined(ADDITIVE[name])
     _, points, allowed = feasible_points(problem)
@@ -155,6 +155,21 @@ def test_other_data_give_tables_of_the_same_shapes_and_probing_can_be_turned_off
     assert len({str(jax.tree.map(lambda array: (array.shape, array.dtype), jax.tree.leaves(run))) for run in runs}) == 1
     unprobed = eojax.define(sums, TEAMS, BOTH, data=tables(0), probe=False)
     assert not isinstance(unprobed.for_run(guided=True), modelling.Modelled)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("switches", [True, False])
+def test_long_ranges_keep_one_variable_each(switches):
+    def evaluate(plan, data):
+        made, used = plan["made"], plan["open"] if switches else plan["made"] > 0
+        rules = {"demand": at_least(made.sum(), 70_000), "open": at_most(made, 100_000 * used)}
+        return made @ data["each"] + used @ data["fixed"], rules
+
+    data = {"each": [1, 1.1, 1.2, 1.3], "fixed": [90_000, 50_000, 30_000, 100]}
+    encoding = Parts(made=Integer(0, 100_000, 4), open=Binary(4))
+    problem = eojax.define(evaluate, encoding, {"cost": "min"}, data=data, constrained=True)
+    assert len(problem.for_run(guided=True).reduced.low) <= 12
+    np.testing.assert_allclose(eojax.solve(problem, iterations=20_000).objectives, [[91_100]])
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """The data of a user's function: their precision, their forms, and changes to them."""
 
 import dataclasses
+import datetime
 import gc
 import warnings
 import weakref
@@ -16,6 +17,7 @@ from support import black_box
 
 import eojax
 from eojax import Binary, InputError, Permutation, PrecisionWarning, Real, compilation, define
+from eojax.custom.data import arrays_of
 
 ONE = {"total": "max"}
 PRICE = np.array([49.4, 0.1, 1_700_000_001.25])
@@ -59,6 +61,46 @@ def test_times_arrive_as_seconds_and_missing_numbers_as_nan():
 
     assert read(lambda data: data.due - data.takes) == [1_699_999_941, 1_699_999_882, 1_699_999_823]
     assert read(lambda data: jnp.nan_to_num(data.some, nan=-1)) == [1, -1, 3]
+
+
+@pytest.mark.parametrize(
+    ("given", "seconds"),
+    [
+        ([datetime.date(1970, 1, 2), datetime.datetime(1970, 1, 1, 0, 1), None], [86_400, 60, np.nan]),
+        ([pd.Timestamp("1970-01-01 01:00", tz="CET"), pd.NaT, datetime.timedelta(minutes=1)], [0, np.nan, 60]),
+        (pd.Series(pd.period_range("1970-01", periods=2, freq="M")), [0, 31 * 86_400]),
+        (np.array(["1970-02"], "datetime64[M]"), [31 * 86_400]),
+        (pd.Series([1.5, pd.NA]), [1.5, np.nan]),
+    ],
+)
+def test_so_do_those_of_plain_python(given, seconds):
+    np.testing.assert_array_equal(arrays_of({"given": given}), [seconds])
+
+
+@pytest.mark.parametrize("labels", [[2020, 2021], [0.5, 1.5], [("a", 1), ("a", 2)], [1, 0]])
+def test_a_column_is_chosen_by_its_label_and_never_taken_for_a_row(labels):
+    frame = pd.DataFrame(dict(zip(labels, ([1, 2, 3], [10, 20, 30]), strict=True)))
+    for label in (labels[1], frame.columns.to_numpy()[1]):
+        assert totals(define(lambda x, data, at=label: x @ data[at], Binary(3), ONE, data=frame)) == [10, 20, 30]
+    with pytest.raises(InputError, match="chosen by its label"):
+        define(lambda x, data: data[x[0]].sum(), Binary(3), ONE, data=frame)
+
+
+class Plain:
+    def __init__(self, value):
+        self.value, self.itself = value, self
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(lambda n: {n, "a"}, range, Plain, lambda n: datetime.date(2000, 1, n), lambda n: np.timedelta64(n, "M")),
+        *(lambda n: pd.Series([1], [n]), lambda n: pd.DataFrame([[1, n]], columns=["a", "a"])),
+    ],
+)
+def test_any_data_of_a_black_box_count_in_its_fingerprint(make):
+    first, same, other = (define(spend, Binary(3), ONE, data=make(n), black_box=True).fingerprint() for n in (1, 1, 2))
+    assert first == same != other
 
 
 def test_a_black_box_gets_its_data_as_they_are():

@@ -12,6 +12,8 @@ from ...encodings.parts import Parts
 from ...encodings.subset import Subset
 from ...problem import Encoding
 
+_MOST_LISTED = 256  # values in a range; with more, options lose the order that the search of amounts relies on
+
 
 class Segment(NamedTuple):
     """The features of one part of a solution.
@@ -100,7 +102,9 @@ def segments_of(encoding: Encoding, listed: bool) -> tuple[Segment, ...]:
     for _, part, place in places:
         low, high, _ = part.ranges()
         widest = int((high - low).max()) + 1
-        has_options = part.moves_are_swaps or (widest > 2 and (listed or isinstance(part, Assignment)))
+        has_options = part.moves_are_swaps or (
+            widest > 2 and ((listed and widest <= _MOST_LISTED) or isinstance(part, Assignment))
+        )
         first = segments[-1].features.stop if segments else 0
         segments.append(Segment(part, place.start, first, widest * (has_options and not isinstance(part, Subset))))
     return tuple(segments)

@@ -66,6 +66,8 @@ class Formulation:
         for form in self.scores:
             self._push(form)
         for form, is_equality, tolerance in zip(constraints, equalities, tolerances, strict=True):
+            if is_equality and not tolerance and (form.amounts % 1).any():
+                raise NoModel  # rounding decides which of the model's solutions the function accepts
             for side in (1, -1)[: 1 + is_equality]:
                 self._add(form.times(side, -tolerance))
         for column, atom in reversed([*enumerate(atoms, self._features)]):

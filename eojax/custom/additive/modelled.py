@@ -93,17 +93,21 @@ def modelled(problem: Frozen) -> Modelled | None:
         return None
     if solution_count(encoding) <= _FEW_SOLUTIONS:
         return None
-    for segments in dict.fromkeys(segments_of(encoding, listed) for listed in (False, True)):
+    plain, listed = segments_of(encoding, listed=False), segments_of(encoding, listed=True)
+    has_ranges = any(
+        segment.bounds()[1].max() - segment.bounds()[0].min() > 1 for segment in listed if not segment.options
+    )
+    for segments, cuts_all in dict.fromkeys([(plain, False), (listed, False), (listed, has_ranges)]):
         try:
             with jax.enable_x64(True):
-                return _with_model(problem, segments)
+                return _with_model(problem, segments, cuts_all)
         except NoModel:
             continue
     return None
 
 
-def _with_model(problem: Frozen, segments: tuple[Segment, ...]) -> Modelled:
-    prober, shape = Prober(problem, segments), problem.trace.jaxpr.outvars[1].aval.shape
+def _with_model(problem: Frozen, segments: tuple[Segment, ...], cuts_all: bool) -> Modelled:
+    prober, shape = Prober(problem, segments, cuts_all), problem.trace.jaxpr.outvars[1].aval.shape
     rows = Rows(problem.trace.blocks, np.zeros(shape), np.zeros(shape))
     rules = (np.broadcast_to(each, shape) for each in (rows.equalities, rows.tolerances(problem.tolerance)))
     formulation = Formulation(prober.effects(), segments, prober.kinks, len(problem.objectives), *rules)

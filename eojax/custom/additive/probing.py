@@ -20,7 +20,7 @@ from .features import Segment
 
 _BATCH = 128  # solutions in one call
 _MOST_WORK = 2e9  # numbers touched in probing every feature once: about two seconds
-_MOST_ENTRIES = 2_000_000  # of the model
+_MOST_FEATURES, _MOST_ENTRIES = 100_000, 2_000_000  # a larger model takes many seconds to price
 _MOST_ATOMS = 30_000  # each is put into rows by itself, which takes a tenth of a millisecond
 _TEST_WORK, _MOST_TEST_BATCHES = 3e7, 32  # a rule on two rare values shows only in many random solutions
 _ROUNDINGS = 16  # that a difference of two sums may have gathered
@@ -97,17 +97,20 @@ def _random_batch(problem: Frozen, bits: Array) -> Array:
 
 
 class Prober:
-    """Use it in 64-bit mode. Its draws are fixed, so the same function always gives the same model."""
+    """Use it in 64-bit mode. Its draws are fixed, so the same function always gives the same model.
 
-    def __init__(self, problem: Frozen, segments: tuple[Segment, ...]) -> None:
+    With `cuts_all`, even a kink on one component is cut out, as one coefficient cannot stand for it in a long range.
+    """
+
+    def __init__(self, problem: Frozen, segments: tuple[Segment, ...], cuts_all: bool) -> None:
         self.problem, self.segments, self.steps = problem, segments, Steps(problem.trace.jaxpr)
         self.features, self._draws = segments[-1].features.stop, np.random.default_rng(0)
         self._work = traced_work(problem.trace.jaxpr) + problem.encoding.size
-        if self.features * self._work > _MOST_WORK:
+        if self.features > _MOST_FEATURES or self.features * self._work > _MOST_WORK:
             raise NoModel
         self._on_device = jax.device_put(problem)
         self._test_batches = int(np.clip(_TEST_WORK / (_BATCH * (self._work + self.features)), 1, _MOST_TEST_BATCHES))
-        self.cuts = Cuts(self._mixing_kinks())
+        self.cuts = Cuts(tuple(self.steps.kinks) if cuts_all else self._mixing_kinks())
         self.kinks = [self.steps.steps[place] for place in self.cuts.places]
         self.atoms = sum(step.atoms for step in self.kinks)
         if self.atoms > _MOST_ATOMS or (self.features + self.atoms) * self._work > _MOST_WORK:
@@ -223,8 +226,8 @@ class Prober:
                 block = changed(np.repeat(components, segment.options), values.ravel())
                 yield self._levelled(block.reshape(*values.shape, -1))
             else:
-                step = np.where(own < high, 1, -1 * (own > low))[components]
-                block = changed(components, own[components] + step) * step[:, None]
+                step = np.where(high - own > own - low, high - own, low - own)[components]  # long, to beat rounding
+                block = changed(components, own[components] + step) / np.where(step, step, 1)[:, None]
                 yield block, np.maximum(block.max(axis=1), 0)
 
     def _levelled(self, block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -252,7 +255,7 @@ class Prober:
             outputs, atoms = self._outputs(solutions, given)
             values = self._values(solutions, atoms).T
             error = np.abs((effects.matrix @ values).T + effects.constants - outputs)
-            terms = (sizes.sign() @ np.abs(values)).T + 1
+            terms = (sizes.sign() @ np.minimum(np.abs(values), 1)).T + np.diff(sizes.indptr) + 1
             allowed = _ROUNDINGS * (terms * effects.noise + self.steps.precision * (sizes @ np.abs(values)).T)
             if not (error <= allowed).all():
                 raise NoModel
