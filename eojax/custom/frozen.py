@@ -74,7 +74,7 @@ class Frozen(FunctionProblem):
                 jnp.nan_to_num(excess, posinf=0, neginf=0), jnp.where(sizes > BARRING, sizes / HUGE, 0).sum()
             )
             broken = jnp.append(broken, violation == np.inf)
-        return RowOutcome(scores, violation, excess, broken) if excess.size else None
+        return RowOutcome(scores, violation, excess, broken) if excess.size > 1 or self.has_infinities else None
 
     def repaired(self, solution: Array) -> Array:
         return projected(self, solution) if self.repairs else solution

@@ -92,6 +92,7 @@ OTHERS = {
         TEAMS,
         lambda x, d: ((jnp.nansum(jnp.where(d["barred"], np.nan, d["cents"])[JOBS, x]), x[0]), {}),
     ),
+    "a cut": (TEAMS, lambda x, d: (((d["a"] * (x[:, None] != x[None])).sum(), x[0]), {})),
     "a small interaction": (Binary(6), lambda x, d: ((1e6 * d["a"][0] @ x + jnp.sin(x.sum()), x[0]), {})),
 }
 

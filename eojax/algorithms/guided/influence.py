@@ -16,13 +16,14 @@ from ...traces import traced_work
 _SOLUTIONS = 4  # in which each value of each component is changed: enough to see whether it matters
 _MOST_WORK = 2e8  # numbers touched in all those changes, which is about a fifth of a second
 _MOST_ENTRIES = 2**22  # in the table of reliefs
+_LEAST_EXPLAINED = 0.4  # of a score's changes, for its gains to count: noise explains 0.25, and a plain sum 0.6 or more
 _LEAST_RELIEF = 0.05  # of the mean, for a component that seemed to do nothing
 
 
 class Influence(NamedTuple):
     """By component and value. Values that are not listed count as one."""
 
-    gains: Array  # (n, values, k) float32: the mean fall in each score when the component changes
+    gains: Array  # (n, values, k) float32: the mean fall in each score when the component changes; or all 0
     reliefs: Array  # (2 m, n x values) float32: the mean fall in each row's excess, and then the mean rise
     steps: Array  # (m,) float32: the mean change in each row, when it changes; 0 if it never did
 
@@ -73,12 +74,14 @@ def learned_influence(problem: Problem, rows: int) -> Influence | None:
             totals[0].at[choice].add(fall[:, :-rows]),
             totals[1].at[choice].add(both_ways),
             totals[2] + (fall[:, -rows:] != 0).sum(axis=0, dtype=jnp.float32),
+            totals[3] + (fall[:, :-rows] ** 2).sum(axis=0) * _SOLUTIONS,
         )
 
     blank = tuple(jnp.zeros((size * values, width), jnp.float32) for width in (len(problem.objectives), 2 * rows))
-    blank += (jnp.zeros(rows, jnp.float32),)
-    gains, reliefs, changes = lax.fori_loop(
+    blank += jnp.zeros(rows, jnp.float32), jnp.zeros(len(problem.objectives), jnp.float32)
+    gains, reliefs, changes, squares = lax.fori_loop(
         0, _SOLUTIONS * values, lambda turn, now: add_changes(jnp.int32(turn), now), blank
     )
     moved = reliefs.sum(axis=0).reshape(2, rows).sum(axis=0) * _SOLUTIONS
-    return Influence(gains.reshape(size, values, -1), reliefs.T, moved / jnp.maximum(changes, 1))
+    telling = (gains**2).sum(axis=0) > _LEAST_EXPLAINED * squares
+    return Influence((gains * telling[None]).reshape(size, values, -1), reliefs.T, moved / jnp.maximum(changes, 1))

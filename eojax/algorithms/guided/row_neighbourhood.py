@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from ...encodings.assignment import Assignment
 from ...kernels import dominance, draws, scales
@@ -77,18 +77,17 @@ class RowNeighbourhood(NamedTuple):
         return Weighed(plain, violations, jnp.ones_like(violations), _focus(violations, bits))
 
     def regret(self, current: Weighed, weights: Array) -> Array:
-        """While a row is broken, what each component could do for it."""
+        """While a row is broken, it is weighed by what each component could do for that row."""
         usual = self.plain.regret(current.plain, weights)
         if self.influence is None:
             return usual
         relief = self.influence.relief(current.plain.points.solutions, jnp.maximum(current.focus, 0))
-        return where_members(current.focus < 0, usual, relief)
+        return where_members(current.focus < 0, usual, usual * relief)
 
     def _screened(self, current: Current, component: Array, kind: Array, words: Array) -> Array:
         """The (P, width) words, with some replaced by that of several drafts whose change should gain most."""
         encoding, solutions = self.plain.problem.encoding, current.points.solutions
-        if self.influence is None or not isinstance(encoding, Assignment):
-            return words
+        assert self.influence is not None and isinstance(encoding, Assignment)
         drafts = draws.fan_out(words, _DRAFTS).reshape(len(words), -1)
         place, gain = jnp.broadcast_to(component[:, None], drafts.shape), partial(self.influence.gain, current.weights)
         partner, value = encoding.drawn_change(solutions, place, jnp.repeat(kind, _DRAFTS, axis=1), drafts)
@@ -100,7 +99,9 @@ class RowNeighbourhood(NamedTuple):
 
     def scan(self, current: Weighed, component: Array, bits: Array) -> Scan:
         kind, words = self.plain.drawn(current.plain, bits)
-        words = self._screened(current.plain, component, kind, words)
+        if self.influence is not None and isinstance(self.plain.problem.encoding, Assignment):
+            screened = partial(self._screened, current.plain, component, kind)
+            words = lax.cond(self.influence.gains.any(), screened, lambda same: same, words)
         points, violations = self._evaluated(self.plain.varied(current.plain, component, kind, words))
         violations = violations.reshape(*words.shape, -1)
         plain = self.plain.scan_of(points, kind, words)

@@ -26,6 +26,9 @@ from .probing import Cuts, NoModel, Prober, cut_outputs
 from .whole_numbers import Scales, counted_model
 
 _FEW_SOLUTIONS = 10**7  # are all tried in less time than a model's search takes to compile
+# With more atoms than this, a change drags several along, one step each. Random changes then did better: far better on
+# a graph's cut, which has an atom for each link.
+_ATOMS_PER_COMPONENT, _FEW_ATOMS = 0.5, 16
 
 
 class Modelled(Frozen):
@@ -112,11 +115,14 @@ def _with_model(problem: Frozen, segments: tuple[Segment, ...], cuts_all: bool) 
     rules = (np.broadcast_to(each, shape) for each in (rows.equalities, rows.tolerances(problem.tolerance)))
     formulation = Formulation(prober.effects(), segments, prober.kinks, len(problem.objectives), *rules)
     counted, scales = counted_model(formulation, segments)
+    atoms = np.count_nonzero((counted.low < counted.high)[prober.features :])
+    if atoms > max(problem.encoding.size * (1 if cuts_all else _ATOMS_PER_COMPONENT), _FEW_ATOMS):
+        raise NoModel
     result = Modelled()
     vars(result).update(vars(problem), scales=scales, segments=segments, reduced=reduced(counted))
     if not len(result.reduced.low):
         raise NoModel
-    result.cuts = prober.cuts if (counted.low < counted.high)[prober.features :].any() else None
+    result.cuts = prober.cuts if atoms else None
     result.own_tables = tables_of(result.reduced, counted.real)
     result.tables = padded_tables(result.own_tables)
     return result
