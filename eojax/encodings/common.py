@@ -30,6 +30,16 @@ def counted(argument: str, given: Count, kind: str = "component") -> tuple[int, 
     return _COUNT.check(f"an encoding's {argument}", len(listed)), names(kind, listed, len(listed))
 
 
+def one_for_each(given: dict[str, np.ndarray], size: Count | None) -> tuple[list[np.ndarray], tuple[str, ...] | None]:
+    """Arguments that are each one value or (n,) of them, all as (n,); and the names, if the size was given as those."""
+    lengths = [len(array) for array in given.values() if array.ndim]
+    count, components = counted("size", max(lengths, default=1) if size is None else size)
+    for name, array in given.items():
+        if array.shape not in ((), (count,)):
+            raise InputError(f"{name} must be one value or {count:,} of them, but it has shape {array.shape}")
+    return [np.broadcast_to(array, count).copy() for array in given.values()], components
+
+
 class Presented:
     """The parts of an `Encoding` that face the user. Names are not compared, so new ones compile nothing."""
 

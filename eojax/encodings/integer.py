@@ -13,7 +13,7 @@ from ..kernels import draws
 from ..kernels.arrays import columns, put_own, take, take_own
 from ..validation import numbers
 from .assignment import between_cuts
-from .common import Count, Presented, counted
+from .common import Count, Presented, one_for_each
 
 _LARGEST = 2**53  # ranges are also given as float64
 _SHORTEST_LEAP = 1.0  # leaps are spread evenly over every scale from this to the whole range
@@ -44,12 +44,7 @@ class Integer(Presented):
 
     def __init__(self, low: ArrayLike, high: ArrayLike, size: Count | None = None) -> None:
         given = {"low": _whole("low", low), "high": _whole("high", high)}
-        lengths = [len(end) for end in given.values() if end.ndim]
-        size, self.component_names = counted("size", max(lengths, default=1) if size is None else size)
-        for name, end in given.items():
-            if end.shape not in ((), (size,)):
-                raise InputError(f"{name} must be one value or {size:,} of them, but it has shape {end.shape}")
-        self.low, self.high = (np.broadcast_to(end, size).copy() for end in given.values())
+        (self.low, self.high), self.component_names = one_for_each(given, size)
         for at in np.flatnonzero((self.low > self.high) | (self.low < -_LARGEST) | (self.high > _LARGEST))[:1]:
             raise InputError(
                 f"x{at} runs from {self.low[at]} to {self.high[at]}: bounds must be in order, within 2**53"

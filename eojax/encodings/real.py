@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..kernels import draws
 from ..kernels.arrays import columns, put_own, take, take_own
 from ..validation import numbers
-from .common import Count, Presented, counted
+from .common import Count, Presented, one_for_each
 
 # For each kind, the least and greatest size of a change, as shares of the variable's range.
 _SCALES = np.array([[3e-3, 1], [1e-7, 3e-3], [1e-4, 0.2]], np.float32)
@@ -44,12 +44,7 @@ class Real(Presented):
 
     def __init__(self, low: ArrayLike, high: ArrayLike, size: Count | None = None, *, whole: ArrayLike = False) -> None:
         given = {"low": numbers("low", low), "high": numbers("high", high), "whole": numbers("whole", whole) != 0}
-        lengths = [len(array) for array in given.values() if array.ndim]
-        size, vars(self)["component_names"] = counted("size", max(lengths, default=1) if size is None else size)
-        for name, array in given.items():
-            if array.shape not in ((), (size,)):
-                raise InputError(f"{name} must be one value or {size:,} of them, but it has shape {array.shape}")
-        least, most, marked = (np.broadcast_to(array, size) for array in given.values())
+        (least, most, marked), vars(self)["component_names"] = one_for_each(given, size)
         inner = np.where(marked, np.ceil(least), least), np.where(marked, np.floor(most), most)
         usable = np.maximum(np.abs(least), np.abs(most)) <= np.where(marked, 2.0**53, 1e300)
         for cause, wrong in (("bounds must be finite", ~usable), ("no value lies between", inner[0] > inner[1])):
