@@ -57,9 +57,8 @@ def jitted(function: Callable, for_search: bool = True) -> Any:
 
 def jitted_for(problem: Any, function: Callable, for_search: bool = True) -> Any:
     """As `jitted`, for a function that takes this `Problem`. Users' problems have no end, so old ones are forgotten."""
-    if type(problem).__module__.startswith("eojax.problems."):
+    if (kind := problem.program_key()) is None:
         return jitted(function, for_search)
-    kind = problem.program_key()
     with _recent_lock:
         programs = _recent_programs[kind] = _recent_programs.pop(kind, {})
         while len(_recent_programs) > _RECENT_PROBLEMS:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
+from ..encoding import Encoding
 from ..encodings.common import Presented
 from ..errors import InputError
-from ..problem import Encoding, Objective
+from ..problem import Objective
 from ..settings import Rule
 from ..validation import check_objective_count, checked_sense, names
 

@@ -12,8 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..encoding import Encoding, widened
 from ..errors import EvaluationError, InputError
-from ..problem import Encoding, Objective, widened
+from ..problem import Objective
 from .constraints import Rows
 from .function_problem import FunctionProblem
 from .return_values import read_output

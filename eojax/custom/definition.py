@@ -6,8 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
+from ..encoding import Encoding
 from ..errors import InputError, PrecisionWarning
-from ..problem import Encoding, Problem
+from ..problem import Problem
 from ..settings import Rule
 from .arguments import Objectives, checked_encoding, checked_objectives, checked_tolerance
 from .black_box import BlackBox

@@ -29,7 +29,6 @@ class Trace:
     jaxpr: Any = field(compare=False, repr=False)
     digest: Hashable
     blocks: tuple[Block, ...]
-    x64: bool
 
 
 def outcome_of(

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..encoding import Encoding
 from ..encodings.binary import Binary
 from ..encodings.real import Real
 from ..errors import InputError
-from ..problem import Encoding, Problem
+from ..problem import Problem
 from .definition import define
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own

@@ -21,7 +21,7 @@ _DAMPING = 1e-14  # keeps rows that depend on each other, or on no real variable
 def can_project(problem: Any) -> bool:
     """Whether a `Frozen` function has real variables and constraints, and JAX can differentiate it."""
     encoding = problem.encoding
-    if not (problem.constrained and problem.trace.blocks and problem.trace.x64) or encoding.ranges()[2].all():
+    if not (problem.constrained and problem.trace.blocks and problem.prefers_x64) or encoding.ranges()[2].all():
         return False
     try:
         with jax.enable_x64(True):

@@ -9,8 +9,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..encoding import Encoding
 from ..errors import InputError
-from ..problem import Encoding, Objective, Problem
+from ..problem import Objective, Problem
 from ..traces import traced_digest
 from .constraints import COARSE_TOLERANCE, Block
 from .data import arrays_of, in_64_bits, mapped, with_arrays
@@ -106,7 +107,7 @@ class Traced(FunctionProblem):
         for name in ("encoding", "objectives", "constrained", "needs_x64", "tolerance", "name", "origin"):
             setattr(frozen, name, getattr(self, name))
         frozen.arrays, frozen.prefers_x64 = (*captured, *arrays), x64
-        frozen.trace = Trace(jaxpr, traced_digest(jaxpr) or object(), tuple(blocks), x64)
+        frozen.trace = Trace(jaxpr, traced_digest(jaxpr) or object(), tuple(blocks))
         return frozen
 
     def _now(self) -> Frozen:

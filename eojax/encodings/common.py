@@ -8,10 +8,10 @@ import numpy as np
 from jax import Array, lax
 
 from ..details import PART_FORMS, Part
+from ..encoding import Encoding, Labels
 from ..errors import InputError
 from ..kernels import draws
 from ..kernels.arrays import where_members
-from ..problem import Encoding, Labels
 from ..settings import Rule
 from ..validation import names
 

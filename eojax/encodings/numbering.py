@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Encoding
+from ..encoding import Encoding
 from .parts import Parts
 from .subset import Subset
 

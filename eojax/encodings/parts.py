@@ -9,10 +9,10 @@ import numpy as np
 from jax import Array
 
 from ..details import Part
+from ..encoding import Encoding, Labels
 from ..errors import InputError, located, unknown
 from ..kernels import draws
 from ..kernels.arrays import where_members
-from ..problem import Encoding, Labels
 from .common import Presented, mutated_by_varying
 from .subset import Subset
 

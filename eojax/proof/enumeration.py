@@ -11,7 +11,7 @@ from jax import Array
 from ..compilation import jitted_for
 from ..encodings.numbering import Numbering, combined, has_tails, solution_count
 from ..kernels.dominance import no_worse
-from ..problem import Problem, overrides, runs_in_x64, signs
+from ..problem import Problem, is_built_in, overrides, runs_in_x64, signs
 from ..spread import front_rows, spread
 from ..traces import traced_digest, traced_work
 from .prover import Crew, Prover
@@ -47,7 +47,7 @@ class Enumeration(Prover):
         except Exception:  # as in `measure`: some functions can be traced only in 32 bits
             self._x64 = runs_in_x64(problem)
             traced = self._traced()
-        built_in = type(problem).__module__.startswith("eojax.problems.")
+        built_in = is_built_in(problem)
         self._sifts = not own_measure or (built_in and not problem.rounded)
         self._each = (traced_work(traced.jaxpr) + _SIEVE + encoding.size) * (1 if self._sifts else _HOST_FACTOR)
         self._each += _HOST_FACTOR * encoding.size * (not has_tails(encoding))

@@ -11,9 +11,9 @@ from ..algorithms.base import Algorithm
 from ..custom.arguments import Objectives, checked_encoding, checked_objectives, checked_tolerance
 from ..custom.black_box import BlackBox, Values
 from ..custom.return_values import read_output
+from ..encoding import Encoding
 from ..encodings.parts import Parts
 from ..errors import InputError
-from ..problem import Encoding
 from ..results.result import Result
 from .black_box_run import Rounds
 from .checkpoint import Checkpoint

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..compilation import jitted_for, make_room_for_programs
 from ..custom.black_box import BlackBox, Values
+from ..encoding import widened
 from ..encodings.numbering import every_solution, solution_count
 from ..errors import EvaluationError, InputError
-from ..problem import Points, signs, widened
+from ..problem import Points, signs
 from ..results.result import Result
 from .cluster.team import Team
 from .codec import filled, named_leaves

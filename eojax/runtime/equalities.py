@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Encoding
+from ..encoding import Encoding
 
 _CALLS_PER_COMPONENT = 10  # that are learned from: within these, every component has changed
 _MOST_COMPONENTS = 300  # each fit takes time cubic in them

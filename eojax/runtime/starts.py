@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..encoding import widened
 from ..errors import InputError, located
 from ..files.solution_rows import read_solution_rows
 from ..files.text import read_source
-from ..problem import Problem, widened
+from ..problem import Problem
 from ..results.json_form import MAX_RESULT_BYTES, as_record, parse_json
 from ..results.result import Result
 

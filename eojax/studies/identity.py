@@ -12,8 +12,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ..encoding import widened
 from ..errors import EvaluationError
-from ..problem import Problem, widened
+from ..problem import Problem, is_built_in
 
 _DEEPEST = 12  # levels of nested data and functions that are followed
 _PROBES, _BLACK_BOX_PROBES = 256, 4  # solutions evaluated; a black box's calls are dear
@@ -23,7 +24,7 @@ _PROBE_STRIDE = 0x9E3779B1  # spreads the probes' words; saved studies' keys dep
 def data_digest(name: str, problem: Problem) -> str:
     """A user's problem may hide its data, so its name, functions and values at fixed solutions count too."""
     digest = hashlib.sha256(repr((problem.fingerprint(), [tuple(each) for each in problem.objectives])).encode())
-    if type(problem).__module__.startswith("eojax.problems."):
+    if is_built_in(problem):
         return digest.hexdigest()
     for part in _contents([name, *filter(callable, vars(problem).values())], set()):
         digest.update(part)

@@ -8,8 +8,9 @@ from jax import Array
 from numpy.typing import ArrayLike
 
 from eojax.details import Details, held_pairs
+from eojax.encoding import Labels
 from eojax.encodings.assignment import Assignment
-from eojax.problem import Labels, Objective, Problem, signs
+from eojax.problem import Objective, Problem, signs
 from eojax.units import common_unit, too_fine
 from eojax.validation import names
 

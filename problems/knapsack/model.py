@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.details import Details, held_pairs
+from eojax.encoding import Labels
 from eojax.encodings.binary import Binary
 from eojax.errors import InputError
-from eojax.problem import Labels, Objective, Problem, signs
+from eojax.problem import Objective, Problem, signs
 from eojax.proof.prover import Prover
 from eojax.units import common_unit, in_batches
 from eojax.validation import NamesOrSenses, check_entries, check_objective_count, names, names_and_senses, numbers

@@ -15,9 +15,10 @@ from eojax.algorithms.guided.models.reduction import reduced
 from eojax.algorithms.guided.models.row_prices import Prices, blank_prices, find_prices
 from eojax.algorithms.guided.models.tables import tables_of
 from eojax.details import Details
+from eojax.encoding import Labels, checked_values
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
-from eojax.problem import Labels, Problem, Work, checked_values
+from eojax.problem import Problem, Work
 from eojax.proof.prover import Prover
 
 from .account import model_details

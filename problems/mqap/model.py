@@ -10,9 +10,10 @@ from jax import Array
 from numpy.typing import ArrayLike
 
 from eojax.details import Details
+from eojax.encoding import Labels
 from eojax.encodings.permutation import Permutation
 from eojax.errors import InputError
-from eojax.problem import Labels, Objective, Problem, signs
+from eojax.problem import Objective, Problem, signs
 from eojax.units import Unit, common_unit, in_batches
 from eojax.validation import NamesOrSenses, check_entries, check_objective_count, names, names_and_senses, numbers
 

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.details import Details, held_pairs
+from eojax.encoding import Labels
 from eojax.encodings.assignment import Assignment
 from eojax.kernels.arrays import take
-from eojax.problem import Labels, Objective, Problem
+from eojax.problem import Objective, Problem
 from eojax.units import common_unit, in_batches
 from eojax.validation import check_entries, names
 

@@ -9,9 +9,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from ...encoding import Encoding
 from ...encodings.subset import Subset, with_gaps_filled
 from ...kernels.arrays import columns, take, take_own
-from ...problem import Encoding
 
 _LATENESS = 4.0  # the last place's amount, where a neighbour's is 1
 _RATE = 0.7  # of each error is corrected: less than all, since the scores are seldom truly linear

@@ -7,12 +7,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from ...encoding import Encoding
 from ...encodings.real import Real
 from ...kernels import credit, dominance, draws, selection, survival
 from ...kernels.arrays import take, where_members
 from ...kernels.credit import Credit
 from ...kernels.points import largest
-from ...problem import Encoding, Points, Problem
+from ...problem import Points, Problem
 from ...settings import setting
 from ..base import Algorithm, Info, State, prove_setting
 from ..proposer import Proposer

@@ -8,9 +8,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ...encoding import Encoding
 from ...kernels import dominance, draws
 from ...kernels.points import largest
-from ...problem import Encoding, Points
+from ...problem import Points
 
 _MOST_BETTER = 2  # points with the same choices that may dominate one; so three stay, as a difference step needs
 

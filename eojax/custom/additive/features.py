@@ -7,10 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ...encoding import Encoding
 from ...encodings.assignment import Assignment
 from ...encodings.parts import Parts
 from ...encodings.subset import Subset
-from ...problem import Encoding
 
 _MOST_LISTED = 256  # values in a range; with more, options lose the order that the search of amounts relies on
 

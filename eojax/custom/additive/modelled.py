@@ -92,7 +92,7 @@ class FunctionGuide(NamedTuple):
 def modelled(problem: Frozen) -> Modelled | None:
     """None unless probing shows the function to be additive, apart from kinks that rows can stand for."""
     encoding, trace = problem.encoding, problem.trace
-    if not (trace.x64 and encoding.ranges()[2].all()) or calls_back(trace.jaxpr):
+    if not (problem.prefers_x64 and encoding.ranges()[2].all()) or calls_back(trace.jaxpr):
         return None
     if solution_count(encoding) <= _FEW_SOLUTIONS:
         return None
