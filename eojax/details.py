@@ -11,6 +11,7 @@ _BATCH_ENTRIES = 2**22  # handled at once, which bounds the memory
 # For each form of a part, the type of its values. "bits" and "marks" say which components are taken.
 PART_FORMS = {"bits": int, "marks": bool, "indices": int, "groups": int, "order": int, "counts": int, "amounts": float}
 
+Names = tuple[str, ...] | None  # of a component's values; None if they are plain numbers
 Places = bytes | tuple[int, ...]  # some places in a list: a bit for each place, or just their numbers
 _BITS_IN_A_NUMBER = 48  # the room that one listed place takes, counted in bits of the other form
 
@@ -46,7 +47,7 @@ class Part(NamedTuple):
     form: str  # one of `PART_FORMS`
     size: int
     values: int = 0  # that a component can take, if they are listed
-    value_names: tuple[str, ...] | None = None
+    value_names: Names = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,7 +68,7 @@ class Details:
     rules: tuple[str, ...] | None = None  # the wording of each rule that some solution breaks
     broken: tuple[tuple[int, ...], ...] = ()  # for each solution, its places in `rules`
     row_limits: RowLimits | None = None  # only a linear model has these
-    parts: tuple[Part, ...] = ()  # only a user's function has these
+    parts: tuple[Part, ...] = ()  # only a user's own problem has these
 
 
 def held_pairs(
@@ -85,3 +86,10 @@ def held_pairs(
 def split_parts(parts: tuple[Part, ...], solutions: np.ndarray) -> list[np.ndarray]:
     """(..., n) solutions -> each part's columns."""
     return np.split(solutions, np.cumsum([part.size for part in parts])[:-1], axis=-1)
+
+
+def value_names_by_component(parts: tuple[Part, ...], shared: Names, size: int) -> list[Names]:
+    """What each component's values are called: by the `shared` names if there are any, or else by its part's."""
+    if shared is not None or not any(part.value_names for part in parts):
+        return [shared] * size
+    return [part.value_names for part in parts for _ in range(part.size)]

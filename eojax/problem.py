@@ -247,7 +247,8 @@ class Problem(ABC):
 
     def details(self, solutions: np.ndarray) -> Details:
         """Host. What a result keeps, to describe these (P, n) solutions by."""
-        return Details()
+        parts = self.encoding.parts()
+        return Details(parts=parts if parts[0].name else ())
 
     def fingerprint(self) -> str:
         """Host. A digest of the data, the same however the instance was stored."""

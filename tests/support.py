@@ -273,6 +273,18 @@ def front_of(points, senses=None):
     )
 
 
+def result_of(encoding, solution):
+    """A result whose one point is this solution."""
+    problem = define(lambda _: 1, encoding, {"cost": "min"}, black_box=True)
+    solutions, labels = problem.completed(problem.checked(solution)[None]), problem.labels()
+    return Result(
+        **{"objectives": np.ones((1, 1)), "solutions": solutions, "objective_names": ("cost",), "senses": ("min",)},
+        **{"component_names": labels.components, "value_names": labels.values, "details": problem.details(solutions)},
+        **dict.fromkeys(("iterations", "evaluations", "seconds"), 1),
+        status=Status("seconds", True),
+    )
+
+
 def outcome(result):
     """All of a result that a replay or a resumed run must repeat."""
     fields = json.loads(result_bytes(result))

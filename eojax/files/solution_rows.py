@@ -6,9 +6,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import groupby, repeat
 
 import numpy as np
 
+from ..details import Names, value_names_by_component
 from ..errors import InputError, unknown
 from ..problem import Problem
 from .numbers import plain_text
@@ -69,38 +71,47 @@ def _under_header(rows: list[Row], components: Sequence[str]) -> list[Row] | Non
     return None
 
 
-def read_solution_rows(source: Source, problem: Problem) -> np.ndarray:
-    """Under a header that names every component, values are names if they have any. Without one, they are 0-based."""
-    (components, values), body = problem.labels(), _SKIPPED.sub("", source.text)
-    separators = [mark for mark in ";\t," if re.search(rf"\S *{mark} *\S", re.sub(r"(?<=\d) +#.*", "", body))] + [" "]
-    tables = (_under_header(_rows(source, separator), components) for separator in separators)
-    rows, hint = next((table for table in tables if table is not None), None), ""
-    if rows is None:
-        rows, values = _rows(source, separators[0]), None
-        hint = f"; a header must name every component, from {components[0]!r} on"
-        if len(rows) > 1 and sum(len(cells) for _, cells in rows) == len(components):  # one solution, wrapped
-            rows = [(rows[0][0], [cell for _, cells in rows for cell in cells])]
-    if not rows:
-        raise source.error("it holds no solution")
-    find = _finder(values or ())
+def _value_reader(names: Names, hint: str) -> Callable[[str], float]:
+    """Reads a cell as one of these names; or without any, as a number."""
+    find = _finder(names or ())
 
     @cache
     def value(cell: str) -> float:
         if not cell:
             raise InputError("a value is missing")
-        if values is not None:
+        if names is not None:
             if (found := find(cell)) is None:
-                raise unknown("value", cell, values)
+                raise unknown("value", cell, names)
             return found
         word = plain_text(cell).strip().lower()
         if word not in _TRUTH and not _NUMBER.fullmatch(word):
             raise InputError(f"{cell!r:.40} is not a number{hint}")
         return _TRUTH[word] if word in _TRUTH else float(word.replace(",", "."))
 
+    return value
+
+
+def read_solution_rows(source: Source, problem: Problem) -> np.ndarray:
+    """Under a header that names every component, values are names if they have any. Without one, they are 0-based."""
+    (components, values), body = problem.labels(), _SKIPPED.sub("", source.text)
+    separators = [mark for mark in ";\t," if re.search(rf"\S *{mark} *\S", re.sub(r"(?<=\d) +#.*", "", body))] + [" "]
+    tables = (_under_header(_rows(source, separator), components) for separator in separators)
+    rows, hint = next((table for table in tables if table is not None), None), ""
+    names = value_names_by_component(problem.encoding.parts(), values, len(components))
+    if rows is None:
+        rows, names = _rows(source, separators[0]), []
+        hint = f"; a header must name every component, from {components[0]!r} on"
+        if len(rows) > 1 and sum(len(cells) for _, cells in rows) == len(components):  # one solution, wrapped
+            rows = [(rows[0][0], [cell for _, cells in rows for cell in cells])]
+    if not rows:
+        raise source.error("it holds no solution")
+    as_number = _value_reader(None, hint)
+    readers = [read for own, run in groupby(names) for read in [_value_reader(own, hint)] * len([*run])]
     solutions = []
     for line, cells in rows:
         try:
-            solutions.append(problem.checked(np.array([value(cell) for cell in cells])))
+            given = [read(cell) for read, cell in zip(readers or repeat(as_number), cells, strict=False)]
+            solutions.append(problem.checked(np.array(given)))
         except InputError as error:
             raise InputError(f"{source.name}, line {line}: {error}") from None
     return np.array(solutions) + 0

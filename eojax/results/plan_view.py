@@ -118,7 +118,8 @@ class PlanView:
         details, lines = self._result.details, zip(self.plan.items(), self._amounts().tolist(), strict=True)
         if not details.value:
             return [[details.component, *details.columns], *([name, *more] for (name, taken), more in lines if taken)]
-        return [[details.component, details.value, *details.columns], *([*pair, *more] for pair, more in lines)]
+        cells = ([name, int(value) if isinstance(value, bool) else value, *more] for (name, value), more in lines)
+        return [[details.component, details.value, *details.columns], *cells]
 
     def heading(self) -> str:
         """One line on which point it is, and its objectives."""

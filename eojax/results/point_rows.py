@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..details import Names, value_names_by_component
 from ..files.sheets.export import csv_bytes
 from .record import Record
 
@@ -15,10 +16,17 @@ def point_rows(result: Record, with_solutions: bool = True) -> Iterator[list[Any
     header, numbers = list(result.objective_names), result.objectives
     if nearest := result.least_violating:
         header, numbers = ["violation", *header], np.append(nearest.violation, nearest.objectives)[None]
-    names = None if result.value_names is None else np.array(result.value_names, object)
+    names = value_names_by_component(result.details.parts, result.value_names, len(result.component_names))
     yield [*header, *result.component_names * with_solutions]
     for row, solution in zip(numbers, result.best_solutions(), strict=True):
-        yield [*row.tolist(), *(solution if names is None else names[solution]).tolist() * with_solutions]
+        yield [*row.tolist(), *(_cells(solution, names) if with_solutions else ())]
+
+
+def _cells(solution: np.ndarray, names: list[Names]) -> list[Any]:
+    values = (solution + 0).tolist()  # booleans as 0 and 1
+    if not any(names):
+        return values
+    return [own[int(value)] if own else value for own, value in zip(names, values, strict=True)]
 
 
 def csv_pieces(result: Record) -> Iterator[bytes]:

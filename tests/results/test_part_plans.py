@@ -3,27 +3,16 @@
 import json
 
 import numpy as np
+import openpyxl
 import pytest
-from support import HOSTILE
+from support import HOSTILE, result_of
 
 import eojax
 from eojax import Assignment, Binary, Integer, Parts, Permutation, Real, Result, Subset
-from eojax.results.record import Status
 from eojax.runtime.starts import read_start
 
 ABC = ["a", "b", "c"]
 MIXED = Parts(order=Permutation(ABC), used=Binary(ABC, boolean=True), share=Real(0, 1, 2))
-
-
-def result_of(encoding, solution):
-    problem = eojax.define(lambda _: 1, encoding, {"cost": "min"}, black_box=True)
-    solutions, labels = problem.completed(problem.checked(solution)[None]), problem.labels()
-    return Result(
-        **{"objectives": np.ones((1, 1)), "solutions": solutions, "objective_names": ("cost",), "senses": ("min",)},
-        **{"component_names": labels.components, "value_names": labels.values, "details": problem.details(solutions)},
-        **dict.fromkeys(("iterations", "evaluations", "seconds"), 1),
-        status=Status("seconds", True),
-    )
 
 
 @pytest.mark.parametrize(
@@ -66,3 +55,30 @@ def test_parts_come_back_as_the_function_gets_them_and_damage_is_refused(tmp_pat
     path.write_text(json.dumps(fields))
     with pytest.raises(eojax.InputError, match=r"damaged.*other than 0 to 2"):
         Result.load(path)
+
+
+def test_every_table_gives_each_part_its_own_names_and_a_start_reads_them(tmp_path):
+    encoding = Parts(order=Permutation(["2", "0", "1"]), shift=Assignment(2, HOSTILE[:2]), used=Binary(1, boolean=True))
+    result, cells = result_of(encoding, [0, 1, 2, 0, 1, 1]), ["2", "0", "1", *HOSTILE[:2], 1]
+    result.save(tmp_path / "front.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "front.xlsx")
+    assert [*book["front"].values][1][3:] == tuple(cells) == tuple(value for _, value in [*book["plan"].values][1:])
+    assert [type(value) for _, value in result.pick().rows()[1:]] == [*map(type, cells)]
+
+    problem = eojax.define(lambda _: 1, encoding, {"a": "min"})
+    result.save(path := tmp_path / "front.csv")
+    assert read_start(problem, path).tolist() == result.solutions.tolist()
+    path.write_text(path.read_text("utf-8-sig").replace('"2"', '"=1+1"'))
+    with pytest.raises(eojax.InputError, match=r"front.csv, line 2: .*=1\+1"):
+        read_start(problem, path)
+
+
+def test_a_class_with_parts_gets_them_by_name_too():
+    class Mixed(eojax.Problem):
+        encoding, objectives = MIXED, (eojax.Objective("cost", "min"),)
+
+        def evaluate(self, solution):
+            return solution[:1], solution[0] * 0
+
+    solution = [2, 0, 1, 0, 1, 0, 0.25, 0.5]
+    assert Mixed().details(np.array([solution])).parts == result_of(MIXED, solution).details.parts

@@ -8,7 +8,7 @@ import pytest
 from model_results import model_result, statement
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
-from support import HOSTILE, ROOT, TINY, front_of, wait_until
+from support import HOSTILE, ROOT, TINY, front_of, result_of, wait_until
 
 import eojax
 
@@ -129,3 +129,20 @@ def test_a_models_report_in_a_browser(browser, tmp_path):
         assert (tmp_path / f"plan-{number + 1}.csv").read_bytes() == (tmp_path / "own.csv").read_bytes()
     page = Page(browser, model_result(model, whole[:1], broken=HOSTILE[:2]), tmp_path)
     assert page["broken-title"].text == "Broken rows: 2" and page["broken"].text.splitlines() == [*HOSTILE[:2]]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_functions_report_has_the_plan_that_pick_has_whatever_the_encoding(browser, tmp_path):
+    names = HOSTILE[:3]
+    parts = {
+        "order": (eojax.Permutation(names), [2, 0, 1]),
+        "group": (eojax.Assignment(2, names), [2, 0]),
+        "few": (eojax.Subset(names, 2), [0, 2]),
+        "used": (eojax.Binary(names, boolean=True), [1, 0, 1]),
+        "share": (eojax.Real(0, 1, 2), [0.25, 1]),
+    }
+    joined = eojax.Parts(**{name: encoding for name, (encoding, _) in parts.items()})
+    for encoding, solution in [*parts.values(), (joined, {name: values for name, (_, values) in parts.items()})]:
+        result = result_of(encoding, solution)
+        page = Page(browser, result, tmp_path)
+        assert page.rows("plan") == [[name, str(value).removesuffix(".0")] for name, value in result.pick().rows()[1:]]

@@ -50,13 +50,14 @@ function planner(data) {
   if (details.row_limits) return (row) => modelPlan(data, solutionOf(row), row);
   const amountsOf = new Map(details.pairs.map((pair, at) => [pair, details.amounts[at]]));
   const lacking = details.columns.map(() => NaN), offset = details.columns.length - details.capacities.length;
+  const ownNames = (details.parts || []).flatMap((part) => Array(part.size).fill(part.value_names));
   return (row) => {
     const solution = solutionOf(row), used = details.capacities.map(() => 0), rows = [];
     solution.forEach((value, component) => {
       const amounts = amountsOf.get(component * (values ? values.length : 2) + Number(value)) || lacking;
       if (details.value) {
         if (used.length) used[value] += amounts.at(-1);
-        rows.push([components[component], values ? values[value] : value, ...amounts]);
+        rows.push([components[component], (values || ownNames[component])?.[value] ?? value, ...amounts]);
       } else if (value) {
         used.forEach((_, limit) => (used[limit] += amounts[offset + limit]));
         rows.push([components[component], ...amounts]);
