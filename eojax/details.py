@@ -93,3 +93,8 @@ def value_names_by_component(parts: tuple[Part, ...], shared: Names, size: int) 
     if shared is not None or not any(part.value_names for part in parts):
         return [shared] * size
     return [part.value_names for part in parts for _ in range(part.size)]
+
+
+def by_name(values: list[Any], names: list[Names]) -> list[Any]:
+    """One solution's values, each as its name if its component has any."""
+    return [own[int(value)] if own else value for own, value in zip(names, values, strict=True)]

@@ -15,7 +15,7 @@ def parts_of(parts: tuple[Part, ...], solution: np.ndarray) -> dict[Part, np.nda
     return {part: values.astype(PART_FORMS[part.form]) for part, values in pieces}
 
 
-def named_values(part: Part, values: np.ndarray) -> list[Any]:
+def _named_values(part: Part, values: np.ndarray) -> list[Any]:
     return [part.value_names[value] if part.value_names else value for value in values.tolist()]
 
 
@@ -38,7 +38,7 @@ def part_lines(
 
 
 def _lines(part: Part, values: np.ndarray, components: np.ndarray, most: int | None) -> list[str]:
-    shown = [*map(str, named_values(part, values))]
+    shown = [*map(str, _named_values(part, values))]
     if part.form == "order":
         return ["order: " * (not part.name) + ", ".join(shown)]
     if part.form in ("bits", "marks", "indices"):
@@ -46,7 +46,7 @@ def _lines(part: Part, values: np.ndarray, components: np.ndarray, most: int | N
         return [f"{len(taken):,} of {among:,} taken{': ' * bool(len(taken))}{', '.join(taken)}"]
     if part.form == "groups":
         held = np.unique(values)
-        titles = named_values(part, held) if part.value_names else [f"value {value}" for value in held]
+        titles = _named_values(part, held) if part.value_names else [f"value {value}" for value in held]
         lines = [
             f"{title}: {', '.join(components[values == value])}" for title, value in zip(titles, held, strict=True)
         ]

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..details import by_name, value_names_by_component
 from .criteria import choose
 from .model_plan import Binding, binding_rows, left_out, model_lines, variable_rows
-from .part_plan import named_values, part_lines, parts_of
+from .part_plan import part_lines, parts_of
 from .record import Record
 from .summary import described, number
 
@@ -58,10 +59,11 @@ class PlanView:
     @property
     def plan(self) -> dict[str, Any]:
         """Each component's value, by name: a job's agent, or 1 for an item that is taken."""
-        names, values = self._result.value_names, self.solution.tolist()
-        if parts := self._result.details.parts:
-            values = [value for part in parts_of(parts, self.solution).items() for value in named_values(*part)]
-        return dict(zip(self._result.component_names, (names[at] if names else at for at in values), strict=True))
+        parts, values = self._result.details.parts, self.solution.tolist()
+        if parts:  # each in its own type
+            values = [value for own in parts_of(parts, self.solution).values() for value in own.tolist()]
+        names = value_names_by_component(parts, self._result.value_names, len(values))
+        return dict(zip(self._result.component_names, by_name(values, names), strict=True))
 
     @property
     def parts(self) -> dict[str, np.ndarray]:

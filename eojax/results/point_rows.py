@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..details import Names, value_names_by_component
+from ..details import by_name, value_names_by_component
 from ..files.sheets.export import csv_bytes
 from .record import Record
 
@@ -19,14 +19,8 @@ def point_rows(result: Record, with_solutions: bool = True) -> Iterator[list[Any
     names = value_names_by_component(result.details.parts, result.value_names, len(result.component_names))
     yield [*header, *result.component_names * with_solutions]
     for row, solution in zip(numbers, result.best_solutions(), strict=True):
-        yield [*row.tolist(), *(_cells(solution, names) if with_solutions else ())]
-
-
-def _cells(solution: np.ndarray, names: list[Names]) -> list[Any]:
-    values = (solution + 0).tolist()  # booleans as 0 and 1
-    if not any(names):
-        return values
-    return [own[int(value)] if own else value for own, value in zip(names, values, strict=True)]
+        cells = by_name((solution + 0).tolist(), names) if with_solutions else []  # booleans as 0 and 1
+        yield [*row.tolist(), *cells]
 
 
 def csv_pieces(result: Record) -> Iterator[bytes]:
