@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import groupby, repeat
+from itertools import groupby
 
 import numpy as np
 
@@ -97,20 +97,23 @@ def read_solution_rows(source: Source, problem: Problem) -> np.ndarray:
     separators = [mark for mark in ";\t," if re.search(rf"\S *{mark} *\S", re.sub(r"(?<=\d) +#.*", "", body))] + [" "]
     tables = (_under_header(_rows(source, separator), components) for separator in separators)
     rows, hint = next((table for table in tables if table is not None), None), ""
-    names = value_names_by_component(problem.encoding.parts(), values, len(components))
-    if rows is None:
-        rows, names = _rows(source, separators[0]), []
+    if rows is not None:
+        names = value_names_by_component(problem.encoding.parts(), values, len(components))
+    else:
+        rows = _rows(source, separators[0])
         hint = f"; a header must name every component, from {components[0]!r} on"
         if len(rows) > 1 and sum(len(cells) for _, cells in rows) == len(components):  # one solution, wrapped
             rows = [(rows[0][0], [cell for _, cells in rows for cell in cells])]
+        names = [None] * max((len(cells) for _, cells in rows), default=0)  # a row that is too long is read whole
     if not rows:
         raise source.error("it holds no solution")
-    as_number = _value_reader(None, hint)
-    readers = [read for own, run in groupby(names) for read in [_value_reader(own, hint)] * len([*run])]
+    readers: list[Callable[[str], float]] = []
+    for own, run in groupby(names):  # neighbours with the same names share a reader, and so its cache
+        readers += [_value_reader(own, hint)] * len([*run])
     solutions = []
     for line, cells in rows:
         try:
-            given = [read(cell) for read, cell in zip(readers or repeat(as_number), cells, strict=False)]
+            given = [read(cell) for read, cell in zip(readers, cells, strict=False)]
             solutions.append(problem.checked(np.array(given)))
         except InputError as error:
             raise InputError(f"{source.name}, line {line}: {error}") from None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..details import PART_FORMS, Part, split_parts
+from ..details import PART_FORMS, Part, by_name, split_parts
 from .model_plan import left_out
 
 
@@ -16,7 +16,7 @@ def parts_of(parts: tuple[Part, ...], solution: np.ndarray) -> dict[Part, np.nda
 
 
 def _named_values(part: Part, values: np.ndarray) -> list[Any]:
-    return [part.value_names[value] if part.value_names else value for value in values.tolist()]
+    return by_name(values.tolist(), [part.value_names] * len(values))
 
 
 def part_lines(
