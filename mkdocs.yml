@@ -63,6 +63,7 @@ nav:
   - Methods:
       - methods/guided-eo.md
       - methods/linear-models.md
+      - methods/tours-and-flow-shops.md
       - methods/functions.md
       - methods/exact-fronts.md
       - methods/frugal-eo.md

@@ -50,6 +50,30 @@ class Part(NamedTuple):
     value_names: Names = None
 
 
+class Map(NamedTuple):
+    """Where to draw a tour's places."""
+
+    title: str  # the objective that it belongs to; or "" if it serves for all
+    points: np.ndarray  # (n, 2) across and up
+
+
+class Route(NamedTuple):
+    """The legs that some tour has, each numbered from * n + to."""
+
+    columns: tuple[str, ...]
+    legs: np.ndarray  # (Q,) rising
+    costs: np.ndarray  # (Q, columns)
+    maps: tuple[Map, ...]
+
+
+class Shop(NamedTuple):
+    """What a flow shop's schedule is worked out from."""
+
+    machines: tuple[str, ...]
+    times: np.ndarray  # (jobs, machines)
+    due: np.ndarray | None  # (jobs,)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Details:
     """A *pair* is a component with one of its values, numbered component * values + value.
@@ -69,6 +93,8 @@ class Details:
     broken: tuple[tuple[int, ...], ...] = ()  # for each solution, its places in `rules`
     row_limits: RowLimits | None = None  # only a linear model has these
     parts: tuple[Part, ...] = ()  # only a user's own problem has these
+    route: Route | None = None  # only a tour has this
+    shop: Shop | None = None  # and only a flow shop this
 
 
 def held_pairs(

@@ -9,6 +9,7 @@ _MOST_DISTANCES = 2**22  # past this, farthest-point sampling takes too long
 _MOST_POINTS = 100_000  # in a default archive: more would slow each merge, and nobody reads them
 _MOST_COMPONENTS = 80_000_000  # over all its solutions, which bounds its memory
 _LEAST_POINTS = 1000  # however long the solutions are
+_MOST_SEEN_COMPONENTS = 2**23  # over a front that members see whole: it is copied at every exchange
 _KEY_BITS = 60  # of a cell's Z-order key, below the marks for the first point and the extremes
 _MOST_DEPTH = 16  # halvings of each axis: finer than any count that is asked for
 
@@ -87,3 +88,8 @@ def default_capacity(objectives: int, size: int, continuous: bool = False) -> in
     """With real variables or three objectives a front has no end, so it is capped; sooner if solutions are long."""
     most = min(_MOST_POINTS, max(_MOST_COMPONENTS // size, _LEAST_POINTS))
     return most if continuous or objectives > 2 else None
+
+
+def long_front_capacity(size: int) -> int:
+    """For a family whose front has many times more points than a solution has components."""
+    return min(_MOST_POINTS, max(_MOST_SEEN_COMPONENTS // size, _LEAST_POINTS))

@@ -92,7 +92,62 @@ class SpaceOperators:
         return swapped(solutions, 0.7, self.random)
 
 
+class OrderOperators:
+    """Two-point order crossover, and a move of one value elsewhere."""
+
+    def __init__(self, problem, random: np.random.Generator) -> None:
+        self.problem, self.size, self.random = problem, problem.encoding.size, random
+
+    def _cuts(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(P, 1) two positions, and (P, n) whether each position lies from the one to the other."""
+        one, other = self.random.integers(self.size, size=(2, count, 1))
+        position = np.arange(self.size)
+        return one, other, (np.minimum(one, other) <= position) & (position <= np.maximum(one, other))
+
+    def cross(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        inside, moving, child = self._cuts(len(first))[2], np.zeros(first.shape, bool), first.copy()
+        np.put_along_axis(moving, first, inside, axis=1)
+        child[inside] = second[np.take_along_axis(moving, second, axis=1)]
+        return child
+
+    def mutate(self, solutions: np.ndarray) -> np.ndarray:
+        (one, other, inside), position = self._cuts(len(solutions)), np.arange(self.size)
+        origin = np.where(position == other, one, position + inside * np.sign(other - one))
+        return np.take_along_axis(solutions, origin, axis=1)
+
+
+class ShopOperators(OrderOperators):
+    """Starts that mix the orders by due date and by total time, with some noise."""
+
+    def start(self) -> np.ndarray:
+        work, due = self.problem.times.sum(axis=1), self.problem.due
+        rules = [work, -work, work if due is None else due]
+        ranks = np.array([rule.argsort().argsort() for rule in rules])
+        keys = self.random.dirichlet([0.3] * len(rules), POPULATION) @ ranks
+        return (keys + self.random.normal(0, self.size / 20, keys.shape)).argsort(axis=1)
+
+
+class TourOperators(OrderOperators):
+    """Nearest-neighbour starts at random weights, and a stretch reversed; or if the way back differs, a move."""
+
+    def start(self) -> np.ndarray:
+        costs, tours = self.problem.costs, np.zeros((POPULATION, self.size), int)
+        weights = self.random.dirichlet([0.7] * len(costs), POPULATION) / costs.mean(axis=(1, 2))
+        tours[:, 0], barred = self.random.integers(self.size, size=POPULATION), np.zeros(tours.shape)
+        for stop in range(1, self.size):
+            barred[np.arange(POPULATION), tours[:, stop - 1]] = np.inf
+            tours[:, stop] = (np.einsum("pk,kpn->pn", weights, costs[:, tours[:, stop - 1]]) + barred).argmin(axis=1)
+        return tours
+
+    def mutate(self, solutions: np.ndarray) -> np.ndarray:
+        if not self.problem.symmetric:
+            return super().mutate(solutions)
+        (one, other, inside), position = self._cuts(len(solutions)), np.arange(self.size)
+        return np.take_along_axis(solutions, np.where(inside, one + other - position, position), axis=1)
+
+
 OPERATORS = {"knapsack": KnapsackOperators, "mqap": LayoutOperators, "space": SpaceOperators}
+OPERATORS |= {"tour": TourOperators, "flowshop": ShopOperators}
 
 
 def evolve(core: int, name: str, problem, seconds: float, seed: int, evaluations=np.inf, starts=None) -> np.ndarray:
@@ -130,7 +185,7 @@ def evolve(core: int, name: str, problem, seconds: float, seed: int, evaluations
         sampling=operators.start() if starts is None else operators.mutate(starts),
         crossover=Cross(2, 2),
         mutation=Mutate(),
-        eliminate_duplicates=problem.family == "mqap",  # without it, a population of layouts collapses
+        eliminate_duplicates=problem.encoding.moves_are_swaps,  # without it, a population of permutations collapses
     )
     measured = Measured(n_var=problem.encoding.size, n_obj=count, n_ieq_constr=1, vtype=int)
     algorithm.setup(measured, termination=NoTermination(), seed=seed)

@@ -1,4 +1,4 @@
-"""Front quality at equal time, beside pymoo, HiGHS and CP-SAT. This file has the assignment problem's suites.
+"""Front quality at equal time, beside pymoo, HiGHS and OR-Tools. This file has the assignment problem's suites.
 
 usage: python experiments/quality.py DATA [--reference FOLDER]... [--suite NAME]... [--only NAME]... [--out FOLDER]
 
@@ -18,6 +18,7 @@ import family_quality
 import model_quality
 import numpy as np
 import peers
+import sequence_quality
 from commands import run_command
 from matplotlib.figure import Figure
 from scoring import SEARCH_ALONE, non_dominated, read_reference, score
@@ -29,7 +30,7 @@ PUBLIC = model_quality.ASSIGNMENTS
 GENERATED = [("B", 15, 80), ("C", 8, 60), ("C", 25, 75), ("E", 10, 60), ("A", 10, 150), ("D", 40, 400)]
 GENERATOR_SEED = 2026
 PEERS = {"highs": peers.highs, "nsga2": peers.nsga2}
-OTHER_SUITES = family_quality.SUITES | model_quality.SUITES
+OTHER_SUITES = family_quality.SUITES | sequence_quality.SUITES | model_quality.SUITES
 
 
 def instances(suite: str, data: Path) -> Iterator[tuple[str, GAP, float]]:

@@ -17,7 +17,7 @@ import pytest
 
 from eojax import Assignment, Binary, GuidedEO, Objective, Problem, Result, define
 from eojax.algorithms import ALGORITHMS
-from eojax.problems import GAP, MQAP, Knapsack, Linear, Rule, Space
+from eojax.problems import GAP, MQAP, FlowShop, Knapsack, Linear, Rule, Space, Tour
 from eojax.problems.space.rules import KINDS
 from eojax.results.json_form import result_bytes
 from eojax.results.record import Status
@@ -74,12 +74,29 @@ def tiny_linear(seed=0):
     return Linear({"value": (value, "max"), "risk": (risk, "min")}, rules, (0, 1))
 
 
+def tour_costs(seed, objectives=2, size=6):
+    """Asymmetric, with non-zero diagonals."""
+    return np.random.default_rng(seed).integers(1, 50, (objectives, size, size))
+
+
+def shop_arrays(seed, jobs=6, machines=3):
+    """Times, due dates and weights."""
+    random = np.random.default_rng(seed)
+    return (
+        random.integers(30, size=(jobs, machines)),
+        random.integers(20, 20 * jobs + 20, jobs),
+        random.integers(1, 9, jobs),
+    )
+
+
 TINY = {
+    "flowshop": lambda seed=0: FlowShop(*shop_arrays(seed + 2)),
     "gap": tiny_gap,
     "knapsack": lambda seed=0: Knapsack(*knapsack_arrays(seed)),
     "linear": tiny_linear,
     "mqap": lambda seed=0: MQAP(*mqap_arrays(seed)),
     "space": tiny_space,
+    "tour": lambda seed=0: Tour(tour_costs(seed)),
 }
 # One solution, or a population that seldom mutates, settles in one basin even of a tiny problem.
 SPREAD = {"eo": {"population": 32}, "paes": {"population": 32}, "ga": {"mutation": 0.5, "mutation_per": "component"}}

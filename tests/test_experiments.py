@@ -93,7 +93,7 @@ def test_the_quality_benchmark_scores_all_three_methods(tmp_path):
     assert all(0 <= curve[0] <= curve[-1] <= 1 + 1e-9 for curve in row["curves"].values())
 
 
-@pytest.mark.parametrize("family", ["knapsack", "mqap", "space"])
+@pytest.mark.parametrize("family", ["flowshop", "knapsack", "mqap", "space", "tour"])
 @pytest.mark.parametrize("peer", ["nsga2", "spea2"])
 def test_the_pymoo_peers_find_only_points_that_exist(peer, family):
     import pymoo_peers
@@ -101,6 +101,16 @@ def test_the_pymoo_peers_find_only_points_that_exist(peer, family):
     problem = TINY[family]()
     front, exact = pymoo_peers.evolve(0, peer, problem, 0.3, 0).tolist(), exact_front(problem)
     assert front and plain_front(front + exact) == exact
+
+
+def test_the_sweep_of_a_tour_finds_only_points_that_exist_and_both_ends():
+    from tour_sweep import sweep_points
+
+    if not importlib.util.find_spec("ortools"):
+        pytest.skip("the benchmarks need the bench extra")
+    problem = TINY["tour"]()
+    points, exact = sweep_points(problem.costs, 2, 1, cores=1), exact_front(problem)
+    assert plain_front(points.tolist() + exact) == exact and (points.min(axis=0) == np.min(exact, axis=0)).all()
 
 
 @pytest.mark.parametrize("peer", ["nsga2", "spea2"])

@@ -226,6 +226,10 @@ class Algorithm(Settings, ABC):
     def exchange_period(self, problem: Problem) -> int:
         """Iterations from one exchange with the archive to the next."""
 
+    def front_rows(self, problem: Problem) -> int | None:
+        """How many points of the archive its members see, if it needs more than the usual sample."""
+        return None
+
     @abstractmethod
     def harvest(self, problem: Problem, state: State) -> Points:
         """A point for each member: its best since the last exchange, or else its present one."""

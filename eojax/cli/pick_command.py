@@ -43,7 +43,7 @@ def command(
     for path in paths:
         check_output(path, PLAN_WRITERS)
         check_spares(path, result, "result")
-        check_spares(path, str(saved.instance.get("source", "")), "instance")
+        check_spares(path, saved.instance.get("source", ""), "instance")
     count = len(saved.best_solutions())
     if point is not None and not 1 <= point <= count:
         raise InputError(f"{result}: there is no point {point}; it holds {count:,}, counting from 1")

@@ -25,7 +25,7 @@ def command(
     for path in paths:
         check_output(path, RESULT_WRITERS)
         check_spares(path, result, "result")
-        check_spares(path, str(saved.instance.get("source", "")), "instance")
+        check_spares(path, saved.instance.get("source", ""), "instance")
     for path in paths:
         saved.save(path)
         print(f"wrote {path}")

@@ -22,7 +22,11 @@ if TYPE_CHECKING:
 
 def command(
     instance: Annotated[
-        str, Argument(help="An instance file, a workbook, a folder of CSV files, or an example such as gap-demo.")
+        list[str],
+        Argument(
+            help="An instance file, a workbook, a folder of CSV files, or an example such as gap-demo. "
+            "For a tour, a TSPLIB file for each objective, or their folder."
+        ),
     ],
     algorithm: Annotated[str, Option(metavar="NAME", help="See `eojax list`.")] = "guided-eo",
     settings: Annotated[
@@ -53,6 +57,10 @@ def command(
     ] = None,
     flows: Annotated[
         list[str] | None, Option("--flow", metavar="SHEET", help="A layout's grid to minimise. Repeatable.")
+    ] = None,
+    objectives: Annotated[
+        list[str] | None,
+        Option("--objective", metavar="NAME", help="Of a flow shop, or of a tour's tables. Repeatable."),
     ] = None,
     last_rows: Annotated[
         int | None, Option(metavar="K", help="How many of an LP file's last rows are its objectives.")
@@ -120,7 +128,8 @@ def command(
         "penalties": parse_pairs(penalties or []) or None,
         "hard_rules": False if no_hard_rules else None,
     }
-    reading |= {"profits": profits, "flows": flows, "last_rows": last_rows, "decimal": decimal, "encoding": encoding}
+    reading |= {"profits": profits, "flows": flows, "objectives": objectives}
+    reading |= {"last_rows": last_rows, "decimal": decimal, "encoding": encoding}
     problem = load(instance, **{name: value for name, value in reading.items() if value is not None})
 
     use_compile_cache()

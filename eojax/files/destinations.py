@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 
@@ -74,8 +75,13 @@ def check_output(path: str | PathLike[str], extensions: Collection[str]) -> str:
     return extension
 
 
-def check_spares(path: str | PathLike[str], source: str | PathLike[str], noun: str) -> None:
-    """Refuse an output that is the input, or one of the tables in its folder."""
+def check_spares(path: str | PathLike[str], source: Any, noun: str) -> None:
+    """Refuse an output that is the input or one in a list of them, or one of the tables in its folder."""
+    for each in source if isinstance(source, list) else [source]:
+        _check_spared(path, str(each), noun)
+
+
+def _check_spared(path: str | PathLike[str], source: str, noun: str) -> None:
     if not (os.path.exists(path) and os.path.exists(source := os.path.expanduser(source))):
         return
     if os.path.samefile(path, source):

@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
@@ -33,6 +33,15 @@ class Sheets(NamedTuple):
     read: Callable[[Book, Any], Problem]  # takes `options`, with the user's changes
     write: Callable[[Any], Mapping[str, Rows]]
     options: Settings
+    # With this, it gives way to any other family that has a sheet in the book, unless it says that the book is its own.
+    claims: Callable[[Book], bool] | None = None
+
+
+class Several(NamedTuple):
+    """A family's form as a file for each objective."""
+
+    suffixes: tuple[str, ...]  # that such files are known by in a folder
+    read: Callable[[Sequence[Source]], Problem]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +58,7 @@ class Family:
         generator: makes random instances.
         sheets: its form as a workbook.
         fallback: for a format of bare numbers, which is tried after those that are easier to tell.
+        several: its form as a file for each objective.
     """
 
     name: str
@@ -60,6 +70,7 @@ class Family:
     generator: InstanceGenerator | None = None
     sheets: Sheets | None = None
     fallback: bool = False
+    several: Several | None = None
 
 
 @cache

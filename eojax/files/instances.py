@@ -3,7 +3,7 @@
 import difflib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -17,8 +17,8 @@ from ..settings import SEED
 from .destinations import write_atomically
 from .family import chosen_options, families
 from .lookalikes import lookalike
-from .sheets.csv_folder import table_files
-from .tabular_problems import holds_tables, load_tables
+from .sheets.csv_folder import files_in, table_files
+from .tabular_problems import holds_tables, load_tables, names_a_problem
 from .templates import is_template, write_template
 from .text import Source, read_source
 
@@ -29,20 +29,22 @@ def examples() -> dict[str, Any]:
     return {file.name.removesuffix(".txt"): file for file in files if file.name.endswith(".txt")}
 
 
-def load(source: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Problem:
+def load(source: str | PathLike[str] | Sequence[str | PathLike[str]] | Mapping[str, Any], **options: Any) -> Problem:
     """Read an instance, and tell its family from its content.
 
     Args:
         source: a text file, a workbook, a folder of CSV files, data frames by name, or a bundled example's name.
+            For a tour also a list or a folder of TSPLIB files, with one for each objective.
         **options: how to read it. Those that apply depend on the format.
 
     Keyword Args:
-        index (int): which of the instances in an OR-Library file, counting from 1.
+        index (int): which of the instances in an OR-Library or Taillard file, counting from 1.
         maximise (bool): an assignment's costs are profits.
         penalties (dict): by kind of office rule.
         hard_rules (bool): False leaves a building's hard rules out.
         profits (list): the columns of a knapsack's table that are the objectives.
         flows (list): the grids of a layout that are the objectives.
+        objectives (list): those of a flow shop, or the costs in a tour's tables that are the objectives.
         last_rows (int): how many of an LP file's last rows are its objectives, where that is in doubt.
         decimal (str): "point" or "comma", for tables that leave the decimal mark in doubt.
         encoding (str): the code page of CSV files that are not in Unicode.
@@ -53,20 +55,41 @@ def load(source: str | PathLike[str] | Mapping[str, Any], **options: Any) -> Pro
     """
     if isinstance(source, Mapping) and source:
         return load_tables(source, options)
-    if not isinstance(source, str | PathLike):
+    given: Sequence[Any] = source if isinstance(source, list | tuple) and source else [source]
+    if not all(isinstance(each, str | PathLike) for each in given):
         kinds = "a path, an example's name, or data frames by name, as in {'items': ..., 'limits': ...}"
         raise InputError(
             f"load needs {kinds}; not {'an empty' if isinstance(source, Mapping) else 'a'} {type(source).__name__}"
         )
-    name = os.fspath(source)
-    path = Path(os.path.expanduser(name))
-    if name and holds_tables(path) and (name not in examples() or path.is_file() or table_files(path)):
-        problem = load_tables(path, options)
-    else:
-        problem = _load_text(_find(name), options)
-    problem.name = problem.name or Path(os.path.abspath(path)).name
-    problem.origin = {"source": name, "options": json.loads(json.dumps(options, default=_plain))}
+    names = [*map(os.fspath, given)]
+    problem = _load_named(names[0], options) if len(names) == 1 else _load_several([*map(_find, names)], options)
+    problem.name = problem.name or " + ".join(Path(os.path.abspath(os.path.expanduser(name))).name for name in names)
+    plain = json.loads(json.dumps(options, default=_plain))
+    problem.origin = {"source": names[0] if len(names) == 1 else names, "options": plain}
     return problem
+
+
+def _load_named(name: str, options: dict[str, Any]) -> Problem:
+    path = Path(os.path.expanduser(name))
+    if name and os.path.isdir(path):
+        suffixes = [suffix for family in families().values() if family.several for suffix in family.several.suffixes]
+        files = files_in(path, (*suffixes, *(f"{suffix}.gz" for suffix in suffixes)))
+        if files and not names_a_problem(path):
+            return _load_several([*map(read_source, files)], options)
+    if name and holds_tables(path) and (name not in examples() or path.is_file() or table_files(path)):
+        return load_tables(path, options)
+    return _load_text(_find(name), options)
+
+
+def _load_several(texts: list[Source], options: dict[str, Any]) -> Problem:
+    able = [family for family in families().values() if family.several]
+    family = next((family for family in able if family.recognises(texts[0])), None)
+    strangers = [text for text in texts if family is None or not family.recognises(text)]
+    if family is None or family.several is None or strangers:
+        formats = " or ".join(family.formats for family in able)
+        raise strangers[0].error(f"only {formats} files can be given several at a time, and this is not one")
+    chosen_options(family.options, options, f"{texts[0].name}: {{}} does not apply to a {family.name} file")
+    return family.several.read(texts)
 
 
 def _plain(value: Any) -> Any:

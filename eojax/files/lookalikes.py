@@ -23,8 +23,6 @@ def lookalike(source: Source) -> str | None:
         case [items, kinds] if kinds > 1 and body[:1] == [1] and _are(body[1 : items + 1], items, kinds + 1):
             front = body[items + 1 :]
             return "a knapsack from mobkp-instances" if front[:1] in ([], [1]) and {*front[1:]} <= {kinds} else None
-        case [jobs, machines] if jobs > machines > 1 and _are(body, machines, jobs):
-            return "one of Taillard's flow shops"
         case [items, limits, _] if items > 2 and sum(body) == items + items * limits + limits:
             return "one of Chu and Beasley's multidimensional knapsacks"
     return None

@@ -35,16 +35,20 @@ def parse_number(source: Source, word: str, offset: int) -> float:
 
 
 class Numbers:
-    """All the numbers of a source, in `values`; or of a `text` in which its other parts are `blanked`."""
+    """All the numbers of a source, in `values`; or of its `text` from `offset` on, with other parts `blanked`."""
 
-    def __init__(self, source: Source, text: str | None = None) -> None:
-        self.source = source
+    def __init__(self, source: Source, text: str | None = None, offset: int = 0) -> None:
+        self.source, self._offset = source, offset
         self._text = plain_text(source.text if text is None else text)
         leading = _LEADING_NUMBERS.match(self._text)
         if leading and (word := _WORD.match(self._text, leading.end())):
-            raise source.error(_not_a_number(word[0]), word.start())
+            raise source.error(_not_a_number(word[0]), offset + word.start())
         if not self._text.strip():
-            raise source.error("the file holds no numbers")
+            raise (
+                source.error("numbers are missing here", offset)
+                if offset
+                else source.error("the file holds no numbers")
+            )
         self.values: np.ndarray = np.fromstring(self._text, sep=" ")
 
     def __len__(self) -> int:
@@ -54,6 +58,17 @@ class Numbers:
         """How many numbers stand on the first line that has any."""
         return len(self._text.lstrip()[:1000].partition("\n")[0].split())
 
+    def line_widths(self) -> list[int]:
+        """How many numbers stand on each line that has any."""
+        return [*filter(None, (len(line.split()) for line in self._text.split("\n")))]
+
+    def check_lines(self, index: int, widths: list[int], width: int, holds: str) -> None:
+        """That the lines of these `widths`, from the number `index` on, each have `width` numbers."""
+        for line, own in enumerate(widths):
+            if own != width:
+                cause = f"this line has {own:,} number{'s' * (own > 1)}, but needs {width:,}: {holds}"
+                raise self.error(cause, index + line * width)
+
     def breaks(self) -> np.ndarray:
         """For each number, how it is set apart from the one before: 0 by spaces, 1 by a line end, 2 by more."""
         return np.array([min(gap.count("\n"), 2) for gap in _WORD.split(self._text)[:-1]])
@@ -61,7 +76,7 @@ class Numbers:
     def error(self, cause: str, index: int) -> InputError:
         """An error at the number `index`, or at the last one if the file is shorter."""
         word = next(islice(_WORD.finditer(self._text), min(index, len(self) - 1), None))
-        return self.source.error(cause, word.start())
+        return self.source.error(cause, self._offset + word.start())
 
     def count(self, index: int, meaning: str) -> int:
         """The number at `index`, which must be a positive whole one."""

@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..problem import Problem
 from ..settings import Settings, setting
 from .family import Family, chosen_options, families
-from .sheets.book import Book
-from .sheets.csv_folder import read_folder
+from .sheets.book import Book, singular
+from .sheets.csv_folder import read_folder, table_files
 from .sheets.frames import read_frames
 from .sheets.xlsx import OLD_OFFICE, ZIP, read_workbook
 
@@ -42,6 +42,13 @@ def holds_tables(path: Path) -> bool:
         return False
 
 
+def names_a_problem(folder: Path) -> bool:
+    """Whether one of its files is named like a family's table."""
+    held = {*map(singular, table_files(folder))}
+    layouts = (names for family in families().values() if family.sheets for names in family.sheets.layouts)
+    return any(singular(name) in held for names in layouts for name in names)
+
+
 def decimal_mark(given: str | None) -> str | None:
     return _MARKS.get(Reading(decimal=given).decimal or "")
 
@@ -63,8 +70,19 @@ def load_tables(source: Path | Mapping[str, Any], options: dict[str, Any]) -> Pr
     return problem
 
 
+def _candidates(book: Book) -> list[Family]:
+    """The families with tables, less those that give way to another with a sheet in this book."""
+    forms = [(family, family.sheets) for family in families().values() if family.sheets]
+    met = [
+        (family, sheets) for family, sheets in forms if any(name in book for each in sheets.layouts for name in each)
+    ]
+    if firm := [family for family, sheets in met if sheets.claims is None]:
+        return [family for family, sheets in met if sheets.claims is not None and sheets.claims(book)] or firm
+    return [family for family, _ in forms]
+
+
 def _family_of(book: Book) -> Family:
-    layouts = [(family, names) for family in families().values() if family.sheets for names in family.sheets.layouts]
+    layouts = [(family, names) for family in _candidates(book) if family.sheets for names in family.sheets.layouts]
     shares = [(sum(name in book for name in names) / len(names), len(names)) for _, names in layouts]
     whole = {family.name: names for (family, names), share in zip(layouts, shares, strict=True) if share[0] == 1}
     if len(whole) > 1:

@@ -98,12 +98,20 @@ def _position(value: Position) -> Array:
     return lax.convert_element_type(value, np.int32)
 
 
-def _lower(found: Choice, held: Choice) -> Choice:
+def lower(found: Choice, held: Choice) -> Choice:
+    """Of two tuples, the one whose leading entry is lower; `held` if they tie."""
     return jax.tree.map(lambda new, old: lax.select(found[0] < held[0], new, old), found, held)
 
 
 class Loops(ABC):
     """Every range runs from `start` up to `stop`, without it."""
+
+    def fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
+        """The state after `turn(position, state)` at each position in order. Even lockstep takes one at a time."""
+        last = _position(stop)
+        return lax.while_loop(
+            lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state)
+        )[1]
 
     @abstractmethod
     def each(self, function: Callable, members: Any) -> Any:
@@ -141,6 +149,10 @@ class Loops(ABC):
         """(n,) booleans -> (n + 1,) the marked positions and then zeros, and how many lie before each position."""
 
     @abstractmethod
+    def running_total(self, amounts: Array) -> Array:
+        """(n, ...) amounts -> (n + 1, ...) the sum of those before each position."""
+
+    @abstractmethod
     def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
         """`change(state)` if it is wanted, else the state."""
 
@@ -156,18 +168,11 @@ class Native(Loops):
         """As a loop of one turn, since a branch would copy the arrays."""
         return lax.while_loop(lambda now: now[0], lambda now: (~now[0], change(now[1])), (wanted, state))[1]
 
-    def fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
-        """The state after `turn(position, state)` at each position in order. Lockstep has no such loop."""
-        last = _position(stop)
-        return lax.while_loop(
-            lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state)
-        )[1]
-
     def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
         return self.fold(start, stop, lambda at, so_far: so_far + term(at), initial)
 
     def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
-        return self.fold(start, stop, lambda at, held: _lower(option(at), held), default)
+        return self.fold(start, stop, lambda at, held: lower(option(at), held), default)
 
     def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
         return lax.while_loop(lambda at: (at < stop) & ~holds(at), lambda at: at + 1, _position(start))
@@ -194,6 +199,10 @@ class Native(Loops):
         blank = jnp.zeros(len(marks) + 1, np.int32)
         kept, before, count = natively(lambda: self.fold(0, len(marks), note, (blank, blank, _position(0))))()
         return put(kept, count, 0), put(before, len(marks), count)
+
+    def running_total(self, amounts: Array) -> Array:
+        blank = jnp.zeros((len(amounts) + 1, *amounts.shape[1:]), amounts.dtype)
+        return self.fold(0, len(amounts), lambda at, sums: put(sums, at + 1, get(sums, at) + get(amounts, at)), blank)
 
 
 def _blocks(start: Position, stop: Position) -> Array:
@@ -236,7 +245,7 @@ class Lockstep(Loops):
         def compare(positions: Array, within: Array, held: Choice) -> Choice:
             options = jax.vmap(option)(positions)
             lane = jnp.where(within & (options[0] < held[0]), options[0], held[0]).argmin()
-            return _lower(jax.tree.map(lambda lanes: lanes[lane], options), held)
+            return lower(jax.tree.map(lambda lanes: lanes[lane], options), held)
 
         return self._fold(start, stop, compare, default)
 
@@ -265,6 +274,9 @@ class Lockstep(Loops):
     def running_count(self, marks: Array) -> tuple[Array, Array]:
         before = jnp.cumulative_sum(marks, dtype=np.int32, include_initial=True)
         return jnp.nonzero(marks, size=len(marks) + 1)[0].astype(np.int32), before
+
+    def running_total(self, amounts: Array) -> Array:
+        return jnp.cumulative_sum(amounts, axis=0, include_initial=True)
 
 
 NATIVE, LOCKSTEP = Native(), Lockstep()

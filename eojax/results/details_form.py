@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..details import PART_FORMS, Details, Part, Places, RowLimits, split_parts, unpacked_places
+from ..details import PART_FORMS, Details, Map, Part, Places, Route, RowLimits, Shop, split_parts, unpacked_places
+from .sequence_plan import leg_costs
 
 
 def plain_numbers(values: np.ndarray) -> list[int | float]:
@@ -18,14 +19,29 @@ def places_field(places: Places) -> str | tuple[int, ...]:
     return base64.b64encode(places).decode() if isinstance(places, bytes) else places
 
 
+def _limits_field(limits: np.ndarray) -> list[int | float | None]:
+    return [None if limit == np.inf else limit for limit in plain_numbers(limits)]
+
+
+def _limits(field: list[Any]) -> np.ndarray:
+    return np.array([np.inf if limit is None else float(limit) for limit in field])
+
+
 def details_fields(details: Details, rows: Iterable[int] | None = None) -> dict[str, Any]:
     """A model's binding rows are given for the solutions in `rows`, or else for all."""
     fields: dict[str, Any] = vars(details) | {
         "pairs": details.pairs.tolist(),
         "amounts": [*map(plain_numbers, details.amounts)],
-        "capacities": [None if limit == np.inf else limit for limit in plain_numbers(details.capacities)],
+        "capacities": _limits_field(details.capacities),
     }
-    del fields["row_limits"], fields["parts"]  # only some results have these fields
+    del fields["row_limits"], fields["parts"], fields["route"], fields["shop"]  # only some results have these fields
+    if (route := details.route) is not None:
+        maps = [{"title": title, "points": [*map(plain_numbers, points)]} for title, points in route.maps]
+        legs = {"legs": route.legs.tolist(), "costs": [*map(plain_numbers, route.costs)]}
+        fields["route"] = {"columns": route.columns, **legs, "maps": maps}
+    if (shop := details.shop) is not None:
+        due = None if shop.due is None else _limits_field(shop.due)
+        fields["shop"] = {"machines": shop.machines, "times": [*map(plain_numbers, shop.times)], "due": due}
     if details.parts:
         fields["parts"] = [part._asdict() for part in details.parts]
     if (limits := details.row_limits) is not None:
@@ -68,6 +84,34 @@ def _part(fields: dict[str, Any]) -> Part:
     return part._replace(value_names=None if names is None else tuple(map(str, names)))
 
 
+def _table(field: Any, shape: tuple[int, int], noun: str) -> np.ndarray:
+    if (table := np.array(field, float)).shape != shape or not table.size or not np.isfinite(table).all():
+        raise ValueError(f"the details' {noun} must be {shape[0]:,} lists of {shape[1]:,} numbers")
+    return table
+
+
+def _route(fields: dict[str, Any], places: int) -> Route:
+    columns, legs = tuple(map(str, fields["columns"])), np.array([*map(int, fields["legs"])], np.int64)
+    maps = tuple(Map(str(each["title"]), _table(each["points"], (places, 2), "points")) for each in fields["maps"])
+    return Route(columns, legs, _table(fields["costs"], (len(legs), len(columns)), "costs"), maps)
+
+
+def _shop(fields: dict[str, Any], jobs: int) -> Shop:
+    machines, due = tuple(map(str, fields["machines"])), None if fields["due"] is None else _limits(fields["due"])
+    if due is not None and (due.shape != (jobs,) or not (due >= 0).all()):
+        raise ValueError("the details do not give each job one due date")
+    return Shop(machines, _table(fields["times"], (jobs, len(machines)), "times"), due)
+
+
+def check_orders(details: Details, solutions: np.ndarray, values: list[str] | None) -> None:
+    """That (P, n) tours or schedules hold each of their values once, and that a route has all their legs."""
+    for order in solutions if details.route or details.shop else ():
+        if not np.array_equal(np.sort(order), np.arange(len(values or ()))):
+            raise ValueError(f"a solution does not hold each {details.value} once")
+        if details.route is not None and np.isnan(leg_costs(details.route, order)).any():
+            raise ValueError("a tour has a leg that the details lack")
+
+
 def check_parts(parts: tuple[Part, ...], solutions: np.ndarray) -> None:
     """That they describe these (P, n) solutions."""
     if parts and len(solutions):
@@ -86,11 +130,13 @@ def as_details(fields: dict[str, Any], values: list[str] | None, solutions: int)
         columns=columns,
         pairs=np.array(fields["pairs"], np.int64),
         amounts=np.array(fields["amounts"], float).reshape(len(fields["pairs"]), len(columns)),
-        capacities=np.array([np.inf if limit is None else float(limit) for limit in fields["capacities"]]),
+        capacities=_limits(fields["capacities"]),
         rules=None if rules is None else tuple(map(str, rules)),
         broken=tuple(tuple(map(int, numbers)) for numbers in fields["broken"]),
         row_limits=_row_limits(fields["row_limits"], solutions) if "row_limits" in fields else None,
         parts=tuple(map(_part, fields.get("parts", ()))),
+        route=_route(fields["route"], len(values or ())) if "route" in fields else None,
+        shop=_shop(fields["shop"], len(values or ())) if "shop" in fields else None,
     )
     count = len(details.capacities)
     limited = not count or (columns and count == len(values or ()) if details.value else count <= len(columns))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..details import Details
 from ..files.text import Source, read_source
-from .details_form import as_details, check_parts, details_fields, plain_numbers
+from .details_form import as_details, check_orders, check_parts, details_fields, plain_numbers
 from .record import LeastViolating, Record, Status
 
 FORMAT = 1
@@ -149,6 +149,7 @@ def _record(fields: dict[str, Any]) -> Record:
     count = len(front) if nearest is None else 1
     details = as_details(fields["details"], values, count) if "details" in fields else Details()
     check_parts(details.parts, np.atleast_2d(held))
+    check_orders(details, np.atleast_2d(held), values)
     return Record(
         objectives=_rows([point["objectives"] for point in front], len(senses), "the front").astype(float),
         solutions=solutions,

@@ -11,10 +11,10 @@ from .criteria import choose
 from .model_plan import Binding, binding_rows, left_out, model_lines, variable_rows
 from .part_plan import part_lines, parts_of
 from .record import Record
-from .summary import described, number
+from .sequence_plan import route_lines, route_rows, schedule_lines, schedule_rows
+from .summary import described, number, without_rounding_error
 
 NEAREST_MISS = "nothing feasible; the least-violating solution"
-_SURE_DIGITS = 12  # of a float64 sum of a user's amounts
 _MOST_PRINTED = 40  # of a model's variables, and of its rows, so that each list fits on a screen
 
 
@@ -29,12 +29,9 @@ class Load(NamedTuple):
     def spare(self) -> float:
         """Negative if it is over."""
         difference = self.capacity - self.used
-        return difference if math.isinf(difference) else round(difference, _decimals(max(self.capacity, self.used)))
-
-
-def _decimals(size: float) -> int:
-    """Those that a sum of this size has before its rounding errors."""
-    return max(_SURE_DIGITS - math.floor(math.log10(abs(size) or 1)), 0)
+        return (
+            difference if math.isinf(difference) else without_rounding_error(difference, max(self.capacity, self.used))
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +87,7 @@ class PlanView:
             names, used = self._result.value_names or (), np.bincount(self.solution, amounts[:, -1], count)
         else:
             names, used = details.columns[-count:], amounts[:, -count:].sum(axis=0)
-        sums = [round(total, _decimals(total)) if math.isfinite(total) else total for total in used.tolist()]
+        sums = [without_rounding_error(total, total) if math.isfinite(total) else total for total in used.tolist()]
         return tuple(map(Load, names, sums, details.capacities.tolist()))
 
     @property
@@ -113,11 +110,16 @@ class PlanView:
     def rows(self) -> list[list[Any]]:
         """The plan as a table under a header: a row for each component, or for each item that is taken.
 
-        A linear model's non-zero variables come first.
+        A linear model's non-zero variables come first. A tour has a row for each leg, and a schedule for each job.
         """
-        if self._result.details.row_limits is not None:
+        details, names = self._result.details, self._result.value_names or ()
+        if details.route is not None:
+            return route_rows(details.route, self.solution, names)
+        if details.shop is not None:
+            return schedule_rows(details.shop, self.solution, names)
+        if details.row_limits is not None:
             return [["variable", "value"], *variable_rows(self._result.component_names, self.solution)]
-        details, lines = self._result.details, zip(self.plan.items(), self._amounts().tolist(), strict=True)
+        lines = zip(self.plan.items(), self._amounts().tolist(), strict=True)
         if not details.value:
             return [[details.component, *details.columns], *([name, *more] for (name, taken), more in lines if taken)]
         cells = ([name, int(value) if isinstance(value, bool) else value, *more] for (name, value), more in lines)
@@ -141,8 +143,12 @@ class PlanView:
                 lines += left_out(len(broken), most)
             lines += model_lines(self._result.component_names, self.solution, details.row_limits, self.binding, most)
             return "\n  ".join([self.heading(), *lines])
-        if details.parts:
-            result = self._result
+        result = self._result
+        if details.route is not None:
+            lines = route_lines(self.solution, result.value_names or ())
+        elif details.shop is not None:
+            lines = schedule_lines(details.shop, self.solution, result.value_names or ())
+        elif details.parts:
             lines = part_lines(details.parts, self.solution, result.component_names, result.value_names, most)
         elif not details.value:
             taken = [name for name, value in self.plan.items() if value]

@@ -9,7 +9,7 @@ from ..spread import default_capacity
 from .record import Record
 from .summary import number, proven_numbers
 
-_REPEATED = {"profits": "--profit", "flows": "--flow"}
+_REPEATED = {"profits": "--profit", "flows": "--flow", "objectives": "--objective"}
 
 
 def _changed_settings(result: Record) -> dict[str, Any]:
@@ -27,14 +27,15 @@ def _own_archive_size(result: Record) -> int | None:
 def replay(result: Record) -> str:
     """A command if the instance came from a file, and otherwise Python."""
     settings, size, source = _changed_settings(result), _own_archive_size(result), result.instance.get("source")
-    if not isinstance(source, str) or result.start == "":
+    files = [*map(str, source)] if isinstance(source, list) else [source] if isinstance(source, str) else []
+    if not files or result.start == "":
         kind = getattr(ALGORITHMS.get(result.algorithm), "__name__", "GuidedEO")
         algorithm = f"eojax.{kind}({', '.join(f'{name}={value!r}' for name, value in settings.items())})"
         limit = "evaluations" if result.instance.get("black_box") else "iterations"
         more = f", archive_size={size}" * (size is not None) + ", start=start" * (result.start is not None)
         more += ", exact=True" * result.exact_asked
         return f"eojax.solve(problem, {algorithm}, {limit}={getattr(result, limit)}, seed={result.seed}{more})"
-    words = ["eojax", "solve", "./" * source.startswith("-") + source]
+    words = ["eojax", "solve", *("./" * file.startswith("-") + file for file in files)]
     for name, value in result.instance.get("options", {}).items():
         if name in _REPEATED:
             words += [f"{_REPEATED[name]}={each}" for each in ([value] if isinstance(value, str) else value or [])]

@@ -8,7 +8,13 @@ import numpy as np
 from ..proof.optimality import Gap
 from .record import Record
 
+_SURE_DIGITS = 12  # of a float64 sum of a user's amounts
 _BROKEN_SHOWN = _SPANS_SHOWN = 8  # so that a summary fits on a screen
+
+
+def without_rounding_error(value: float, size: float) -> float:
+    """To the decimals that a sum of this size is sure of."""
+    return round(value, max(_SURE_DIGITS - math.floor(math.log10(abs(size) or 1)), 0))
 
 
 def number(value: float) -> str:

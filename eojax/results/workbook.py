@@ -8,6 +8,7 @@ from .plan_view import PlanView
 from .point_rows import point_rows
 from .record import Record
 from .replay import replay, run_facts
+from .sequence_plan import operation_rows
 
 _MOST_SOLUTION_CELLS = 300_000  # more would take long to write and to open
 _MOST_COLUMNS = 16_000  # Excel's limit is 16,384
@@ -21,6 +22,8 @@ def plan_workbook(result: Record, pick: PlanView | None) -> bytes:
         if max(size, len(pick.binding), len(pick.broken)) > _MOST_ROWS:
             raise InputError(f"a workbook's sheet holds {_MOST_ROWS:,} rows, too few for this plan: save it as .txt")
         sheets["plan"] = pick.rows()
+        if (shop := result.details.shop) is not None:
+            sheets["operations"] = operation_rows(shop, pick.solution, result.value_names or ())
         if loads := pick.loads:
             header = result.details.value or "limit", "used", "capacity", "spare"
             unlimited = [(*load, load.spare) if math.isfinite(load.capacity) else load[:2] for load in loads]

@@ -67,6 +67,7 @@ def solve(
         start: one solution, many, a `Result`, or a file of them. The front equals or dominates each feasible one.
         archive_size: the most points to keep, the extremes and an even spread. By default there is no limit for one
             or two objectives. For more, or real variables, it is 100,000; or fewer with over 800 components.
+            A long tour or a large model has a lower limit of its own.
         callback: called with a `Progress` after each chunk; returning True stops the run.
         checkpoint: a file that the run is saved to now and then, at its end, and on Ctrl-C or SIGTERM. If it exists
             the run resumes from it, and the limits count from the start of the whole run.

@@ -83,6 +83,8 @@ def algorithm_name(item: Any) -> str:
 
 
 def _under(data: Path, given: Any) -> Any:
+    if isinstance(given, list) and given and all(isinstance(each, str | PathLike) for each in given):
+        return [_under(data, each) for each in given]
     if not isinstance(given, str | PathLike):
         return given
     path = data / os.path.expanduser(given)
@@ -114,7 +116,8 @@ def read_instance(name: str, given: Any, data: Path) -> Instance:
             raise InputError(f"the reference needs a number for each of {', '.join(contest.objectives)}")
         contest.reference = None if reference is None else checked_reference(reference)
         contest.front = None if front is None else known_front(_under(data, front), contest.objectives)
-        files = (problem.origin or {}).get("source"), _under(data, front)
+        read = (problem.origin or {}).get("source")
+        files = *(read if isinstance(read, list) else [read]), _under(data, front)
         return Instance(problem, contest, limits, [str(file) for file in files if isinstance(file, str | PathLike)])
 
 

@@ -14,6 +14,7 @@ from eojax.algorithms.guided.models.model_guide import ModelGuide
 from eojax.algorithms.guided.models.reduction import reduced
 from eojax.algorithms.guided.models.row_prices import Prices, blank_prices, find_prices
 from eojax.algorithms.guided.models.tables import tables_of
+from eojax.algorithms.guided.pace import Pace, pace_for
 from eojax.details import Details
 from eojax.encoding import Labels, checked_values
 from eojax.encodings.binary import Binary
@@ -136,8 +137,8 @@ class Linear(Problem):
         return Work(len(model.low) + len(model.limits.low) + len(model.entries.counts) + each, neighbour=each)
 
     @property
-    def entries(self) -> int:
-        return self.tables.entries
+    def pace(self) -> Pace:
+        return pace_for(self.tables.entries)
 
     def guide(self) -> Prices:
         return blank_prices(self.tables)

@@ -97,7 +97,6 @@ def test_doubts_are_warnings_and_the_command_prints_them_plainly(load, run, monk
     [
         ("3 2\n9\n1 2 3\n4 5 6\n7 8 9\n2\n5 6\n8 3\n", "mobkp"),  # as many numbers as 3 agents and 2 jobs have
         ("3\n" + "0 1 2\n" * 6, "QAPLIB"),
-        ("3 2\n1 2 3\n4 5 6\n", "Taillard"),
         ("3 1 0\n1 2 3\n4 5 6\n7\n", "Chu and Beasley"),
         ("1.5 2\n0.5 3\n", "a table of points"),
     ],

@@ -28,6 +28,7 @@ def every_loop(loops, table, start, stop):
         loops.add_at(table, start, stop, entry),
         loops.sieve(stop, SIZE + 1, lambda at: (2 * at, get(table, at) > 2)),
         loops.when(stop > 10, lambda array: put(array, start, 99), table),
+        loops.running_total(table),
     )
 
 
@@ -38,7 +39,7 @@ def test_each_loop_gives_what_numpy_does(loops):
 
     results = jax.device_get(jit_with(lambda members: loops.each(member, members))((TABLES, *RANGES.T)))
     for row, (table, (start, stop)) in enumerate(zip(TABLES, RANGES, strict=True)):
-        (total, best, first, added, (kept, count), changed), (marked, before) = jax.tree.map(
+        (total, best, first, added, (kept, count), changed, sums), (marked, before) = jax.tree.map(
             lambda part, row=row: part[row], results
         )
         places, part = np.arange(start, stop), table[start:stop]
@@ -48,6 +49,7 @@ def test_each_loop_gives_what_numpy_does(loops):
         assert (added == table + np.bincount(np.abs(part), places, SIZE)).all()
         assert kept[:count].tolist() == (2 * np.flatnonzero(table[:stop] > 2)).tolist()
         assert (changed == np.where((np.arange(SIZE) == start) & (stop > 10), 99, table)).all()
+        assert sums.tolist() == [0, *np.cumsum(table)]
         assert before.tolist() == [0, *np.cumsum(table > 0)]
         assert marked[: before[-1]].tolist() == np.flatnonzero(table > 0).tolist()
 

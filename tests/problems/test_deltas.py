@@ -66,7 +66,10 @@ def test_moves_and_swaps_give_what_full_evaluations_give(name):
         assert_same(actual, expected)
 
 
-@every_problem
+SCANNED = [name for name in PROBLEMS if name not in ("flowshop", "tour")]  # those two search on loops
+
+
+@pytest.mark.parametrize("name", tiers(SCANNED, slow=SCANNED - TINY.keys()))
 def test_a_guided_member_keeps_its_sums_and_its_scans_foretell_them(name):
     @jax.jit
     def wander(problem, bits):

@@ -1,6 +1,5 @@
 """guided-eo on linear models. Each shape of model compiles its own programs, so most cases are in the slow tier."""
 
-import dataclasses
 import re
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -10,16 +9,14 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from linear_models import PATTERNS, enumerated_front, model_with_reals, model_with_structure, random_model
+from loop_search import InLockstep, assert_same, native_loops, started
 from support import SEARCH_ALONE, found_front, minimised, tiers, tiny_linear
 
 import eojax
 from eojax import compilation
-from eojax.algorithms.base import State
-from eojax.algorithms.guided.loop_eo import LoopEO
 from eojax.algorithms.guided.models import choosing
 from eojax.compilation import jitted
-from eojax.kernels.loops import LOCKSTEP, NATIVE
-from eojax.problem import Front
+from eojax.kernels.loops import NATIVE
 from eojax.problems import Linear
 from eojax.runtime.engines import programs
 
@@ -114,34 +111,6 @@ def test_a_loop_over_many_shapes_stays_under_the_limit_on_memory_maps(monkeypatc
     assert first < second and max(share_after(23), share_after(24)) < second + (second - first) / 2
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class InLockstep(LoopEO):
-    loops = LOCKSTEP
-
-
-def started(problem):
-    """The state of four members that have just been launched from a front."""
-    algorithm, problem_on_device = LoopEO(population=4), jax.device_put(problem)
-    seed, numbers = np.uint32([0, 1]), np.arange(4, dtype=np.int32)
-    shared = algorithm.completed_on_host(problem, jitted(programs.prepare)(algorithm, problem, seed))
-    starts = programs.Starts(np.zeros((4, problem.encoding.size), problem.encoding.dtype), np.zeros(4, bool))
-    state = State(jitted(programs.spawn)(algorithm, problem, shared, seed, numbers, starts), shared, None, None)
-    solutions = np.asarray(problem.encoding.random(np.arange(64, dtype=np.uint32)))
-    scores = np.asarray(jax.vmap(problem_on_device.evaluate)(solutions)[0])
-    order = np.argsort(scores[:, 0])
-    return algorithm, state._replace(
-        front=Front(solutions[order], scores[order], np.int32(64)), iteration=np.uint32(9999)
-    )
-
-
-def assert_same(one, other):
-    for (path, first), second in zip(jax.tree.leaves_with_path(one), jax.tree.leaves(other), strict=True):
-        if np.asarray(first).dtype.kind == "f":
-            assert np.allclose(first, second, rtol=1e-5, atol=1e-9), path
-        else:
-            assert np.array_equal(first, second), path
-
-
 def partitioning(elements):
     """Sets of about three elements, so that with many elements they are too sparse for a dense table."""
     random = np.random.default_rng(0)
@@ -217,16 +186,8 @@ def test_the_loss_of_another_option_is_the_change_in_a_full_evaluation(name):
 
 def assert_native_without_copies(text, size):
     """The walk is one native call, and no step copies an array as long as the columns or the rows."""
-    bodies = dict(re.findall(r"^%(\S+) \(.*?\{\n(.*?)^\}", text, re.S | re.M))
-
-    def reached(line):
-        names = {*re.findall(r"%([\w.-]+)", line)} & bodies.keys()
-        return "".join(bodies[name] + reached(bodies[name]) for name in names)
-
-    native = [reached(line) for line in text.splitlines() if " call(" in line and 'xla_cpu_small_call="true"' in line]
-    loops = [reached(line) for body in native for line in body.splitlines() if " while(" in line]
     # Only the step both looks for a broken row and takes Metropolis's test.
-    step = min((loop for loop in loops if "count-leading-zeros(" in loop and " log(" in loop), key=len)
+    step = min((loop for loop in native_loops(text) if "count-leading-zeros(" in loop and " log(" in loop), key=len)
     assert max(map(int, re.findall(r"= \w+\[(?:\d+,)?(\d+)\]\S* copy\(", step)), default=0) < size
 
 

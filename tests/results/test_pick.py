@@ -86,6 +86,10 @@ def test_a_saved_result_describes_each_plan_as_its_instance_would(family, tmp_pa
             rows = zip(model.rows, (model.matrix @ solution).round(9), model.row_low, model.row_high, strict=True)
             assert [row[:2] for row in pick.binding] == [(name, total) for name, total, *ends in rows if total in ends]
             assert dict(pick.rows()[1:]) == dict(zip(model.variables, solution, strict=True))
+        elif family == "tour":
+            assert pick.to_frame()[["cost_1", "cost_2"]].sum().tolist() == pick.objectives.tolist()
+        elif family == "flowshop":
+            assert [pick.to_frame()["finish"].max(), pick.to_frame()["late by"].sum()] == pick.objectives.tolist()
         elif family == "mqap":
             assert [*pick.plan.values()] == [problem.locations[at] for at in solution]
         else:

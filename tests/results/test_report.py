@@ -8,9 +8,10 @@ import pytest
 from model_results import model_result, statement
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
-from support import HOSTILE, ROOT, TINY, front_of, result_of, wait_until
+from support import HOSTILE, ROOT, TINY, front_of, result_of, shop_arrays, tour_costs, wait_until
 
 import eojax
+from eojax.problems import FlowShop, Tour
 
 SAMPLES = ROOT / "tests" / "samples"
 _QUIET = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
@@ -61,7 +62,7 @@ def test_the_report_in_a_browser(browser, tmp_path):
         page, last = Page(browser, result, tmp_path), result.pick(index=-1)
         assert page["point"].text == f"Point {result.pick().index + 1} of {len(result.objectives)}, the knee"
         page.click_point(last.index)
-        assert [row[0] for row in page.rows("plan")] == [row[0] for row in last.rows()[1:]], family
+        assert [row[0] for row in page.rows("plan")] == [str(row[0]) for row in last.rows()[1:]], family
         assert [(row[0], float(row[2]), float(row[4])) for row in page.rows("loads")] == [
             (load.name, load.used, load.spare) for load in last.loads
         ]
@@ -146,3 +147,27 @@ def test_a_functions_report_has_the_plan_that_pick_has_whatever_the_encoding(bro
         result = result_of(encoding, solution)
         page = Page(browser, result, tmp_path)
         assert page.rows("plan") == [[name, str(value).removesuffix(".0")] for name, value in result.pick().rows()[1:]]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_tour_is_drawn_on_its_maps_and_a_schedule_as_bars(browser, tmp_path):
+    def pictures():
+        return browser.execute_script("return [...byId('sequence').children].map(box => box.firstChild.toDataURL())")
+
+    names, (times, due, _) = HOSTILE[:6], shop_arrays(2)
+    maps = np.random.default_rng(0).random((2, 6, 2))
+    tour = Tour(tour_costs(0) / 10, places=names, objectives=HOSTILE[:2], coordinates=maps)
+    shop = FlowShop(times / 10, [*due[:5] / 10, np.inf], jobs=names, machines=HOSTILE[:3])
+    for number, (problem, count) in enumerate(((tour, 2), (shop, 1))):
+        result = eojax.solve(problem, iterations=600)
+        page = Page(browser, result, tmp_path)
+        page.click_point(1 - number)
+        before = pictures()
+        page.click_point(number)
+        assert len(before) == count and not {*before} & {*pictures()} and page["sequence"].is_displayed()
+        page["download"].click()
+        wait_until(lambda path=tmp_path / f"plan-{number + 1}.csv": path.exists() and path.stat().st_size)
+        result.pick(index=number).save(tmp_path / "own.csv")
+        assert (tmp_path / f"plan-{number + 1}.csv").read_bytes() == (tmp_path / "own.csv").read_bytes()
+    assert not browser.get_log("browser")
+    assert not Page(browser, eojax.solve(TINY["tour"](), iterations=600), tmp_path)["sequence"].is_displayed()

@@ -21,11 +21,8 @@ from .finds import emptied
 from .guided_settings import GuidedSettings
 from .protocols import Tuning
 
-_PERIODS = (2**10, 2**16)  # steps between exchanges, least and most; many short episodes beat a few long ones
-_ENTRIES_PER_STEP = 8  # a launch passes over every entry, and the period is long enough to dwarf that
-_MEMBERS_PER_CORE = (4, 32)  # least and most; with many, the cores' shares of a chunk take nearly the same time
-_ENTRIES_PER_CORE = 2**20  # over its members, which bounds the memory and the time between exchanges
 _ACCELERATOR_FACTOR = 64  # a guess at how many more members fill one; it has not been measured
+_EARLY_EPISODES = 8  # an episode lasts at most the run so far over this, so a brief run still covers the whole front
 _SAMPLE = 8  # random changes, of which tau-EO takes one by its rank
 _PATIENCE = 0.8  # the chance that an episode goes on for another period, while nothing is feasible
 
@@ -65,13 +62,14 @@ class LoopEO(GuidedSettings):
         return None
 
     def suited_to(self, problem: Any, devices: int) -> "LoopEO":
-        each = int(np.clip(_ENTRIES_PER_CORE // problem.entries, *_MEMBERS_PER_CORE))
-        return self.replace(
-            population=self.population or each * (max(devices, 2) if on_cpu() else devices * _ACCELERATOR_FACTOR)
-        )
+        cores = max(devices, 2) if on_cpu() else devices * _ACCELERATOR_FACTOR
+        return self.replace(population=self.population or problem.pace.members * cores)
 
     def exchange_period(self, problem: Any) -> int:
-        return int(np.clip(2 ** (problem.entries // _ENTRIES_PER_STEP).bit_length(), *_PERIODS))
+        return problem.pace.period
+
+    def front_rows(self, problem: Any) -> int | None:
+        return problem.pace.front_rows
 
     def scan_size(self, problem: Any, shared: Shared) -> int:
         return 0  # a step examines a varying number of neighbours, and counting them would slow it
@@ -87,11 +85,13 @@ class LoopEO(GuidedSettings):
         return shared.prices
 
     def _launch(self, problem: Any, shared: Shared, front: Front, iteration: Array, bits: Array) -> tuple[Any, Array]:
-        """One member, and the periods in its episode: at the default setting, always one."""
-        length = self.episode / GuidedSettings.episode * (0.5 + draws.uniform(draws.stream(bits, 4)))
-        periods = jnp.maximum(jnp.round(length), 1).astype(np.int32)
+        """One member, and the periods in its episode."""
         period = self.exchange_period(problem)
-        progress = periods.astype(float) * period, iteration.astype(float) / period
+        exchanges = iteration.astype(float) / period
+        mean = jnp.clip(exchanges / _EARLY_EPISODES, 1, problem.pace.periods).astype(np.float32)
+        length = self.episode / GuidedSettings.episode * mean * (0.5 + draws.uniform(draws.stream(bits, 4)))
+        periods = jnp.maximum(jnp.round(length), 1).astype(np.int32)
+        progress = periods.astype(float) * period, exchanges
         tuning = Tuning(self.temperature, self.cooling, self.penalty_rise, self.penalty_fall, *progress)
         return problem.loop_guide(shared.prices).launch(self.loops, front, tuning, draws.stream(bits, 3)), periods
 

@@ -7,6 +7,7 @@ from jax import Array
 
 from ...kernels.loops import Loops
 from ...problem import Front, Points
+from .pace import Pace
 
 
 class Guide(Protocol):
@@ -149,8 +150,8 @@ class LoopProblem(Protocol):
     """A problem whose `guide` gives only the shapes of its prices, which the host then finds."""
 
     @property
-    def entries(self) -> int:
-        """How many numbers a launch has to pass over."""
+    def pace(self) -> Pace:
+        """It may depend on the shapes of the problem's arrays, but not on their values."""
 
     def prices(self) -> Any:
         """Host, once per run. A pytree like that from `guide`, which `bound` is later given."""

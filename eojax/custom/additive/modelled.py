@@ -13,6 +13,7 @@ from ...algorithms.guided.models.padding import padded_prices, padded_tables
 from ...algorithms.guided.models.reduction import Reduced, reduced
 from ...algorithms.guided.models.row_prices import Prices, blank_prices, find_prices
 from ...algorithms.guided.models.tables import Tables, tables_of
+from ...algorithms.guided.pace import Pace, pace_for
 from ...algorithms.guided.protocols import Tuning
 from ...encodings.numbering import solution_count
 from ...kernels.loops import Loops
@@ -45,8 +46,8 @@ class Modelled(Frozen):
     own_tables: Tables
 
     @property
-    def entries(self) -> int:
-        return self.tables.entries
+    def pace(self) -> Pace:
+        return pace_for(self.tables.entries)
 
     def guide(self) -> Prices:
         return blank_prices(self.tables)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ...errors import InputError
 
 MAX_CELLS = 50_000_000  # each is a Python object, and they must fit in memory
+NOTES = ("note", "readme")  # how the names of sheets that may hold anything begin
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u200e\u200f\xad"))
 
 
@@ -117,6 +118,9 @@ class Book:
         if len(titles) > 1 and len(titles := [title for title in titles if word(title) == word(name)] or titles) > 1:
             raise self.error(f"{titles[0]!r} and {titles[1]!r} could both be the {self.noun} {name!r}: rename one")
         return titles[0] if titles else None
+
+    def titles_but_notes(self) -> list[str]:
+        return [title for title in self.readers if not title.casefold().startswith(NOTES)]
 
     def __contains__(self, name: str) -> bool:
         return self.title_of(name) is not None

@@ -19,14 +19,19 @@ _SEPARATORS = "\t;|,"  # the comma is last, as decimal commas can line up too
 _SAMPLE_ROWS = 200  # enough to tell the separator by
 
 
-def table_files(folder: Path) -> dict[str, Path]:
-    """By sheet name, in natural order. Google Sheets puts the book's name before the sheet's."""
+def files_in(folder: Path, endings: tuple[str, ...]) -> list[Path]:
+    """Those that are not hidden, in natural order: 2 comes before 10."""
     try:
-        paths = [path for path in folder.iterdir() if path.suffix.lower() in EXTENSIONS and path.is_file()]
+        paths = [path for path in folder.iterdir() if path.name.lower().endswith(endings) and path.is_file()]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
     paths = [path for path in paths if not path.name.startswith((".", "~$"))]
-    paths.sort(key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.casefold()))
+    return sorted(paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.casefold()))
+
+
+def table_files(folder: Path) -> dict[str, Path]:
+    """By sheet name. Google Sheets puts the book's name before the sheet's."""
+    paths = files_in(folder, EXTENSIONS)
     prefixes = {path.stem.rpartition(" - ")[0] for path in paths}
     files: dict[str, Path] = {}
     for path in paths:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import unknown
+from ...errors import InputError, unknown
 from .amounts import possible_values
-from .book import Book, Row, Sheet, nearest, singular, word
+from .book import NOTES, Book, Row, Sheet, nearest, singular, word
+from .export import Rows
 from .table import MOST_TITLE_ROWS, TOTALS, Table
 
 _ASIDES = TOTALS | {"", "id", "no", "nr", "number", "index", "unnamed0", "min", "max", "mean", "average", "count"}
@@ -67,9 +68,15 @@ def _find_columns(table: Table, names: Sequence[str], noun: str, skipped: int | 
     return columns
 
 
-def _strangers(table: Table, used: set[int]) -> list[str]:
+def number_columns(table: Table, used: set[int] | None = None) -> list[int]:
+    """Those that hold numbers and are not `used`, by default in `table.columns`; but no count, total or the like."""
+    used = {*table.columns.values()} if used is None else used
     others = [(at, text) for at, text in enumerate(_texts(table.header)) if at not in used]
-    return [text for at, text in others if singular(text) not in _ASIDES and table.is_numeric(at)]
+    return [at for at, text in others if singular(text) not in _ASIDES and table.is_numeric(at)]
+
+
+def _strangers(table: Table, used: set[int]) -> list[str]:
+    return [*map(table.header.text, number_columns(table, used))]
 
 
 def read_grid(book: Book, name: str, row_noun: str, column_noun: str, columns: Sequence[str]) -> Grid:
@@ -137,5 +144,31 @@ def read_square(book: Book, name: str, noun: str) -> Grid | None:
     return Grid(table, names, values, np.indices(values.shape)[0], [])
 
 
-def has_block_of_numbers(sheet: Sheet, size: int) -> bool:
+def _has_block_of_numbers(sheet: Sheet, size: int) -> bool:
     return sum(sum(bool(possible_values(cell)) for cell in row.cells) >= size for row in sheet.rows) >= size
+
+
+def is_meant_as_square(book: Book, name: str, size: int, noun: str) -> bool:
+    """Whether a sheet looks meant as a grid of that size, so that a fault in it is an error. Notes are passed over."""
+    try:
+        sheet = book[name]
+    except InputError:
+        if name.casefold().startswith(NOTES):
+            return False
+        raise
+    if len(sheet.rows) == 1 and len(sheet.rows[0].cells) > size > 1:  # a header with nothing under it
+        return True
+    return _has_block_of_numbers(sheet, size) or (len(sheet.rows) > 2 and read_square(book, name, noun) is not None)
+
+
+def both_ways(grid: Grid, noun: str) -> np.ndarray:
+    """A square grid's values. An empty cell is 0 on the diagonal, and elsewhere the same as the way back."""
+    values = np.where(np.isnan(grid.values), grid.values.T, grid.values)
+    values[np.eye(len(values), dtype=bool) & np.isnan(values)] = 0
+    for one, other in np.argwhere(np.isnan(values)):
+        raise grid.table.error(f"the {noun} between {grid.names[one]!r} and {grid.names[other]!r} is missing", one)
+    return values
+
+
+def square_rows(corner: str, names: Sequence[str], values: np.ndarray) -> Rows:
+    return [(corner, *names), *zip(names, *values.T, strict=True)]

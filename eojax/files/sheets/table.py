@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...errors import InputError, unknown
 from ...validation import BadValue
+from ..text import ReadingWarning
 from .amounts import possible_values, read_amounts
 from .book import Book, Row, Sheet, Unusable, nearest, singular, word
 
@@ -26,6 +28,11 @@ def matches(header: Row, spellings: Sequence[str]) -> list[int]:
             if form(spelling) and (found := [at for at, text in enumerate(texts) if form(text) == form(spelling)]):
                 return found
     return []
+
+
+def has_columns(sheet: Sheet, columns: Sequence[str]) -> bool:
+    """Whether a row near the top has them all. Each is given as for `read_table`."""
+    return any(all(matches(row, column.split("|")) for column in columns) for row in sheet.rows[:MOST_TITLE_ROWS])
 
 
 class Table:
@@ -130,6 +137,11 @@ class Table:
         """Whether the column is meant for numbers: at least half of what it holds are."""
         cells = [cell for row in self.rows if (cell := row.at(column)) != ""]
         return 0 < len(cells) <= 2 * sum(isinstance(cell, Unusable) or bool(possible_values(cell)) for cell in cells)
+
+    def warn_of_unused(self, columns: Sequence[int], reason: str) -> None:
+        for column in columns:
+            unused = self.sheet.error(f"it is left unused, as {reason}", column=self.header.text(column))
+            warnings.warn(str(unused), ReadingWarning, stacklevel=2)
 
     def column(self, spellings: Sequence[str]) -> int | None:
         found = matches(self.header, spellings)

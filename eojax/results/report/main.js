@@ -51,6 +51,7 @@ function pick(row) {
   byId("point").textContent = data.feasible ? place : "The least-violating solution";
   byId("objectives").replaceChildren(...data.names.map((name, at) => element("div", [name, element("b", shown(data.points[row][at]))])));
   showLoads(plan.loads);
+  drawSequence(data, plan);
   byId("broken-part").hidden = !plan.broken.length && !data.details.rules;
   byId("broken-title").textContent = `Broken ${plan.binding ? "rows" : "rules"}: ${shown(plan.broken.length)}`;
   byId("broken").replaceChildren(...plan.broken.slice(0, MOST_ROWS).map((rule) => element("li", rule)));
@@ -128,7 +129,7 @@ document.onkeydown = (event) => {
   const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (direction && event.target.tagName !== "INPUT") step(direction);
 };
-window.onresize = () => [drawFront(), drawProgress()];
+window.onresize = () => [drawFront(), drawProgress(), data.points.length && drawSequence(data, planOf(picked))];
 drawFront();
 pick(picked);
 window.onresize();  // again, as the plan may have brought a scroll bar

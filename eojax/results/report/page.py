@@ -75,7 +75,7 @@ def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
 
 
 def report_bytes(result: Record, pick: PlanView | None) -> bytes:
-    script = '"use strict";\n' + "\n".join(map(asset, ("charts.js", "plan_panel.js", "main.js")))
+    script = '"use strict";\n' + "\n".join(map(asset, ("charts.js", "plan_panel.js", "sequence_panel.js", "main.js")))
     data = _data(result, pick)
     parts = {
         "TITLE": html.escape(str(data["title"])),

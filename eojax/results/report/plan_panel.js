@@ -48,6 +48,10 @@ function rounded(value, size = value) {
 function planner(data) {
   const { details, components, values } = data, solutionOf = unpacked(data.solutions);
   if (details.row_limits) return (row) => modelPlan(data, solutionOf(row), row);
+  if (details.route || details.shop) {
+    const planOf = (details.route ? routePlanner : schedulePlanner)(data);
+    return (row) => ({ ...planOf(solutionOf(row)), loads: [], broken: [] });
+  }
   const amountsOf = new Map(details.pairs.map((pair, at) => [pair, details.amounts[at]]));
   const lacking = details.columns.map(() => NaN), offset = details.columns.length - details.capacities.length;
   const ownNames = (details.parts || []).flatMap((part) => Array(part.size).fill(part.value_names));

@@ -39,7 +39,7 @@ class Engine(ABC):
 
     def __init__(self, problem: Problem, algorithm: Algorithm, seed: int, tiling: Tiling, workers: list[Any]) -> None:
         self.algorithm, self.tiling, self._problem = algorithm, tiling, problem
-        self.front_rows = min(FRONT_ROWS, problem.most_points or FRONT_ROWS)
+        self.front_rows = algorithm.front_rows(problem) or min(FRONT_ROWS, problem.most_points or FRONT_ROWS)
         self._x64, self._seed = runs_in_x64(problem), seed_words(seed)
         self._devices = list(dict.fromkeys(workers))[: len(tiling.tiles)]
         self._pool = ThreadPoolExecutor(len(workers), "eojax")

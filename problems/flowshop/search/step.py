@@ -1,0 +1,98 @@
+"""One member's step: move one job, or put back one that was taken out."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from eojax.algorithms.guided.finds import noted
+from eojax.kernels import draws
+from eojax.kernels.loops import get, lower
+from eojax.problem import Front
+
+from .member import Episode, Schedule, Walk
+from .moves import LANES, Heads, Move, Scope, block_scores, extended, idle_time, moved
+
+_SWAP_SHARE = 0.25  # of steps. Swaps shift no other job, which suits flow time and tardiness
+_FAR_SHARE = 0.3  # of steps aim their block anywhere, and the rest round the job, where most good moves are
+
+Choice = tuple[Array, Array, Array]  # a noisy energy, a target, and the (k,) scores there
+
+
+def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk, bits: Array) -> Walk:
+    """`widths` holds equally likely numbers of jobs, of which the one with most regret is taken out first."""
+    loops, size = scope.loops, len(walk.now.order)
+    walk = loops.when(walk.quiet >= episode.patience, lambda now: _destroyed(scope, episode, widths, now, bits), walk)
+    (order, before), rebuilding, waiting = walk.now, walk.waiting > 0, jnp.maximum(walk.waiting - 1, 0)
+    length = size - waiting
+    source = lax.select(rebuilding, length - 1, lax.rem(walk.age, np.int32(size)))
+    swaps = ~rebuilding & (draws.uniform(draws.stream(bits, 2)) < _SWAP_SHARE) & (source < size - 1)
+    begin = lax.select(rebuilding, np.int32(0), _aim(source, swaps, size, bits) - LANES // 2)
+    noise = episode.noise * jnp.exp(episode.cooling * walk.age)
+
+    def noisy(scores: Array, bits: Array) -> Array:
+        """The least of these is a draw from Boltzmann's distribution."""
+        return episode.energy(scores) + noise * jnp.log(-jnp.log(draws.uniform(bits)))
+
+    def scan(block: Array, now: tuple[Heads, Choice]) -> tuple[Heads, Choice]:
+        first = jnp.maximum(jnp.minimum(begin + block * LANES, length - LANES), swaps * (source + 1))
+        heads, targets = (
+            extended(scope, now[0], order, jnp.minimum(source, first)),
+            first + np.arange(LANES, dtype=np.int32),
+        )
+        scores = block_scores(scope, heads, order, Move(source, first, swaps), length)
+        keys = noisy(scores, draws.fan_out(draws.at_iteration(bits, block), LANES))
+        keys = jnp.where((targets < length) & (rebuilding | (targets != source)), keys, np.inf)
+        key, lane = loops.best(0, LANES, lambda lane: (get(keys, lane), lane), (jnp.float64(np.inf), jnp.int32(0)))
+        return heads, lower((key, first + lane, get(scores.T, lane)), now[1])
+
+    staying = lax.select(rebuilding, np.float64(np.inf), noisy(before, draws.stream(bits, 5))), source, before
+    blocks = lax.select(rebuilding, (length + LANES - 1) // LANES, np.int32(1))
+    heads, (_, target, scores) = loops.fold(0, blocks, scan, (walk.heads, staying))
+    order = loops.when(source != target, lambda order: moved(order, Move(source, target, swaps)), order)
+    unchanged = lax.select(source == target, np.int32(size), jnp.minimum(source, target))
+    energy, is_new = episode.energy(scores), (waiting == 0) & (rebuilding | (scores != before).any())
+    return walk._replace(
+        now=Schedule(order, scores),
+        heads=heads._replace(known=jnp.minimum(heads.known, unchanged)),
+        waiting=waiting,
+        quiet=lax.select(rebuilding | (energy < episode.energy(before)), np.int32(0), walk.quiet + 1),
+        age=walk.age + 1,
+        finds=loops.when(is_new, lambda finds: noted(loops, finds, front, order, scores, energy), walk.finds),
+    )
+
+
+def _aim(source: Array, swaps: Array, size: int, bits: Array) -> Array:
+    """The position in the middle of a step's block."""
+    reach = lax.select(draws.uniform(draws.stream(bits, 4)) < _FAR_SHARE, np.int32(size), np.int32(LANES // 2 - 1))
+    low = lax.select(swaps, source + 1, jnp.maximum(source - reach, 0))
+    return low + draws.within(draws.stream(bits, 3), jnp.minimum(source + reach + 1, size) - low)
+
+
+def _destroyed(scope: Scope, episode: Episode, widths: Array, walk: Walk, bits: Array) -> Walk:
+    """A local optimum becomes the anchor if it passes Metropolis's test. Some jobs then leave the anchor's order."""
+    loops, size = scope.loops, len(walk.now.order)
+    allowed = episode.energy(walk.anchor.scores) - episode.temperature * jnp.log(draws.uniform(draws.stream(bits, 0)))
+    accepted = episode.energy(walk.now.scores) <= allowed
+    anchor = jax.tree.map(lambda new, old: lax.select(accepted, new, old), walk.now, walk.anchor)
+    heads = extended(scope, walk.heads._replace(known=walk.heads.known * accepted), anchor.order, jnp.int32(size))
+
+    def drawn(purpose: int, turn: Array, count: Array | int) -> Array:
+        return draws.within(draws.at_iteration(draws.stream(bits, purpose), turn), count)
+
+    def regret(turn: Array) -> tuple[Array, Array]:
+        position = drawn(6, turn, size)
+        return -idle_time(scope, heads, anchor.order, position), position
+
+    width = get(widths, draws.within(draws.stream(bits, 1), len(widths)))
+    worst = loops.best(0, width, regret, (jnp.float64(np.inf), jnp.int32(0)))[1]
+
+    def remove(turn: Array, order: Array) -> Array:
+        return moved(order, Move(lax.select(turn == 0, worst, drawn(7, turn, size - turn)), size - 1 - turn, np.False_))
+
+    return walk._replace(
+        now=anchor._replace(order=loops.fold(0, episode.removals, remove, anchor.order)),
+        anchor=anchor,
+        heads=heads._replace(known=jnp.int32(0)),
+        waiting=episode.removals,
+    )

@@ -1,0 +1,90 @@
+"""Each place's likeliest neighbours under some weightings of the costs, which the host finds once for a run.
+
+Plain nearness misleads: every tour must also reach the remote places, and may use a central one only once. So each
+place has a price, as in the dual of the assignment problem, and neighbours are ranked by their cost less the prices.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eojax.algorithms.guided.models.directions import even_shares
+
+_KEPT = 6  # neighbours of each place; with more, the search is slower and no better
+_PRICED = 32  # neighbours from which the prices are found
+_PRICE_ROUNDS = 12  # more hardly change the ranks
+_MOST_WEIGHTINGS = 32  # between the ends; the ranks then differ little from one to the next
+_MOST_WORK = 2**25  # weightings x legs: about half a second
+
+
+class Nearest(NamedTuple):
+    """Side 0 has the places that a leg goes to. If the way back differs, side 1 has those that a leg comes from."""
+
+    units: Any  # (k,) about the score of a short leg
+    shares: Any  # (G, k) of each weighting, in those units
+    places: Any  # (G, sides, n, width) int16
+
+
+def _shares(size: int, objectives: int) -> np.ndarray:
+    if objectives == 1:
+        return np.ones((1, 1))
+    between = int(np.clip(_MOST_WORK // size**2, 1, _MOST_WEIGHTINGS))
+    return np.concatenate([np.eye(objectives), even_shares(objectives, between)])
+
+
+def blank_nearest(size: int, objectives: int, symmetric: bool) -> Nearest:
+    shares = _shares(size, objectives)
+    places = np.zeros((len(shares), 2 - symmetric, size, max(min(_KEPT, size - 1), 1)), np.int16)
+    return Nearest(np.ones(objectives), shares, places)
+
+
+def find_nearest(legs: np.ndarray, symmetric: bool) -> Nearest:
+    """From (n, n, k) counts."""
+    size, _, objectives = legs.shape
+    nearest = blank_nearest(size, objectives, symmetric)
+    if size == 1:
+        return nearest
+    matrices = np.ascontiguousarray(legs.transpose(2, 0, 1), np.float32)
+    units = np.array([_unit(matrix) for matrix in matrices])
+    for shares, places in zip(nearest.shares, nearest.places, strict=True):
+        costs = np.einsum("k,kij->ij", (shares / units).astype(np.float32), matrices)
+        places[:] = _ranked(costs, symmetric)[:, :, : places.shape[-1]]
+    return nearest._replace(units=units)
+
+
+def _least(costs: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The (n, count) columns of each row's least costs off the diagonal, in no order, and those costs."""
+    np.fill_diagonal(costs, np.inf)
+    count = min(count, len(costs) - 1)
+    columns = np.argpartition(costs, count - 1, axis=1)[:, :count]
+    return columns, np.take_along_axis(costs, columns, axis=1)
+
+
+def _unit(matrix: np.ndarray) -> float:
+    """How much a place's near neighbours differ. A huge cost that stands for a barred leg must not count."""
+    costs = _least(matrix.copy(), _PRICED)[1]
+    above = costs - costs.min(axis=1, keepdims=True)
+    return float(np.quantile(above[above > 0], 0.25)) if above.any() else 1.0
+
+
+def _ranked(costs: np.ndarray, symmetric: bool) -> np.ndarray:
+    """(sides, n, width) neighbours, best first. A price settles between the last leg that is needed and the next."""
+    prices = [np.zeros(len(costs), np.float32) for _ in range(2 - symmetric)]
+    matrices = [costs] if symmetric else [costs, costs.T]
+    if not symmetric:  # a place that is dear from everywhere would be on no list
+        np.fill_diagonal(costs, np.inf)
+        prices[0] = costs.min(axis=1)
+        prices[1] = (costs - prices[0][:, None]).min(axis=0)
+    sides = []
+    for matrix, others in zip(matrices, prices[::-1], strict=True):
+        columns, reduced = _least(matrix - others[None], _PRICED)
+        sides.append((columns, reduced + others[columns]))
+    needed = 1 + symmetric
+    for _ in range(_PRICE_ROUNDS * (len(costs) > needed + 1)):
+        for (columns, near), own, others in zip(sides, prices, prices[::-1], strict=True):
+            own += (np.sort(near - others[columns], axis=1)[:, needed - 1 : needed + 1].mean(axis=1) - own) / 2
+    ranked = [
+        np.take_along_axis(columns, (near - others[columns]).argsort(axis=1), axis=1)
+        for (columns, near), others in zip(sides, prices[::-1], strict=True)
+    ]
+    return np.stack(ranked)

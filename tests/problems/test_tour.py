@@ -1,0 +1,175 @@
+"""The model of a tour, and its search against plain versions and enumeration."""
+
+import itertools
+from fractions import Fraction
+
+import jax
+import numpy as np
+import pytest
+from loop_search import InLockstep, assert_same, native_loops, started
+from support import SEARCH_ALONE, exact_front, found_front, tiers, tour_costs
+
+import eojax
+from eojax import InputError
+from eojax.compilation import jitted
+from eojax.kernels.loops import NATIVE
+from eojax.problems import Tour
+from eojax.problems.tour.search.exchanges import Scope, best_exchange
+from eojax.problems.tour.search.lists import neighbour_lists
+from eojax.problems.tour.search.moves import Move, moved, position_of, scores_after
+from eojax.runtime.engines import programs
+
+
+def both_ways(costs):
+    return costs + costs.transpose(0, 2, 1)
+
+
+def plain_scores(costs, tour):
+    return [sum(matrix[one][other] for one, other in itertools.pairwise([*tour, tour[0]])) for matrix in costs]
+
+
+def plain_move(tour, start, middle, end, kind):
+    turned = [*np.roll(tour, -start)]
+    first, second = turned[:middle][:: -1 if kind & 2 else 1], turned[middle:end][:: -1 if kind & 4 else 1]
+    return np.roll((second + first if kind & 1 else first + second) + turned[end:], start)
+
+
+def every_move(size):
+    cuts = itertools.combinations(range(1, size), 2)
+    return np.int32([(start, *cut, kind) for cut in cuts for start in range(size) for kind in range(8)])
+
+
+def test_decimals_are_summed_exactly_and_a_maximised_score_is_negated():
+    costs, tours = tour_costs(1) / [[[10]], [[0.001]]], np.array([*itertools.permutations(range(6))][::7])
+    problem = Tour(costs, objectives={"km": "min", "views": "max"})
+    exact = [[[Fraction(str(cost)) for cost in row] for row in matrix] for matrix in costs]
+    expected = np.array([plain_scores(exact, tour) for tour in tours], float)
+    assert (problem.measure(tours)[0] == expected).all() and not problem.rounded
+    with jax.enable_x64(True):
+        assert np.allclose(
+            jax.vmap(jax.device_put(problem).evaluate)(tours)[0] * problem.score_sizes[None], expected * [1, -1]
+        )
+
+
+def test_a_tour_has_one_form_and_one_length_wherever_it_begins():
+    problem, tour = Tour(both_ways(np.sqrt(tour_costs(2)))), np.array([3, 5, 0, 4, 1, 2])
+    forms = np.array([np.roll(way, shift) for way in (tour, tour[::-1]) for shift in range(6)])
+    assert problem.rounded and len({*map(tuple, problem.measure(forms)[0])}) == 1
+    assert (problem.completed(forms) == [0, 4, 1, 2, 3, 5]).all()
+    assert Tour(tour_costs(2)).completed(forms[-1:]).tolist() == [[0, 5, 3, 2, 1, 4]]
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"costs": [[0, 1, 2], [1, 0, 2]]}, "a square matrix"),
+        ({"costs": []}, "a square matrix"),
+        ({"costs": [[0, -1], [1, 0]], "places": "ab"}, "2 places, but 1 place names"),
+        ({"costs": [[0, -1], [1, 0]], "places": ["a", "b"]}, "a to b in cost_1 is -1: it cannot be negative"),
+        ({"costs": [[np.inf, 1], [np.inf, np.nan]]}, "place 2 to place 1 in cost_1 is inf"),
+        ({"costs": np.ones((9, 2, 2))}, "from 1 to 8 objectives"),
+        ({"costs": np.ones((2, 2)), "coordinates": [[0, 0]]}, r"coordinates has shape \(1, 2\)"),
+        ({"costs": np.ones((2, 2)), "coordinates": [[0, 0], [0, np.nan]]}, "must all be finite"),
+    ],
+)
+def test_bad_arrays_are_refused(given, cause):
+    with pytest.raises(InputError, match=cause):
+        Tour(**given)
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_every_move_and_the_best_exchange_are_those_of_plain_lists(symmetric):
+    costs, weights = both_ways(tour_costs(3, size=8)) if symmetric else tour_costs(3, size=8), np.array([1, 0.5])
+    problem, moves = Tour(costs), every_move(8)
+    tours = np.random.default_rng(0).permuted(np.tile(np.arange(8), (20, 1)), axis=1)
+
+    @jax.jit
+    def ours(legs, nearest, tour, scores, margin):
+        position = position_of(NATIVE, legs, symmetric, tour, scores)
+        after = jax.vmap(lambda m: moved(NATIVE, legs, position, m, scores_after(legs, position, m)))(Move(*moves.T))
+        scope = Scope(NATIVE, legs, weights, neighbour_lists(legs, weights, nearest, tour[None], 0)[0])
+
+        def found(turn):
+            key, move = best_exchange(scope, position, turn // 2, turn % 2 > 0, margin)
+            return key < 0, (-key).view(float), scores_after(legs, position, move)
+
+        return after, jax.lax.map(found, np.arange(16, dtype=np.int32))
+
+    for tour in tours:
+        before, expected = np.array(plain_scores(costs, tour)), np.array([plain_move(tour, *move) for move in moves])
+        with jax.enable_x64(True):
+            after, (found, gains, scores) = jax.device_get(
+                ours(problem.legs, problem.prices().places[0], tour, before, 0.0)
+            )
+        assert (after.tour == expected).all() and (after.stops == expected.argsort(axis=1)).all()
+        assert (after.scores == problem.measure(expected)[0]).all()
+        # The gain rule loses nothing if costs are the same both ways; and otherwise no move that reverses nothing.
+        sure = after.scores if symmetric else after.scores[moves[:, 3] < 2]
+        least = (scores[found] @ weights).min(initial=before @ weights)
+        assert (after.scores @ weights).min() <= least <= (sure @ weights).min()
+        assert np.allclose((before - scores[found]) @ weights, gains[found])
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_the_priced_neighbours_hold_a_planted_tour_that_plain_nearness_misses(symmetric):
+    random, size = np.random.default_rng(0), 30
+    costs, following = random.integers(20, 40, (size, size)), np.roll(np.arange(size), -1)
+    costs[np.arange(size), following] = costs[following, np.arange(size)] = 0
+    costs = costs + random.integers(200, size=size)[None]
+    places = Tour(costs + costs.T * symmetric).prices().places[0, 0]
+    assert (places == following[:, None]).any(axis=1).all()
+    assert not (costs.argsort(axis=1)[:, : places.shape[1]] == following[:, None]).any(axis=1).all()
+
+
+CASES = {
+    "asymmetric": lambda seed: tour_costs(seed),
+    "symmetric": lambda seed: both_ways(tour_costs(seed, size=8)),
+    "one objective": lambda seed: both_ways(tour_costs(seed, 1, size=8)),
+    "three objectives, real": lambda seed: np.sqrt(tour_costs(seed, 3, size=7)),
+    "one place": lambda seed: tour_costs(seed, size=1),
+    "two places": lambda seed: tour_costs(seed, size=2),
+    "three places": lambda seed: tour_costs(seed, size=3),
+}
+
+
+@pytest.mark.parametrize("name", tiers(CASES, slow=set(CASES) - {"asymmetric"}))
+def test_the_search_alone_finds_the_enumerated_front(name):
+    for seed in range(3):
+        problem = Tour(CASES[name](seed))
+        result = eojax.solve(problem, SEARCH_ALONE, iterations=4100)
+        assert found_front(problem, result) == exact_front(problem) and (result.solutions[:, 0] == 0).all()
+    assert Tour(CASES["one place"](0)).measure(np.zeros((1, 1), int))[0].tolist() == [[0, 0]]
+
+
+def test_identical_places_barred_legs_and_ties():
+    twins, barred, level = (tour_costs(seed) for seed in range(3))
+    twins[:, 1], twins[:, :, 1] = twins[:, 0], twins[:, :, 0]
+    twins[:, :2, :2], barred[barred > 35] = 0, 10**9
+    for costs in (twins, barred, level * [[[1]], [[0]]], level % 2):
+        problem = Tour(costs)
+        assert found_front(problem, eojax.solve(problem, SEARCH_ALONE, iterations=4100)) == exact_front(problem)
+
+
+@pytest.mark.slow
+def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
+    problem, steps = Tour(tour_costs(0, size=40)), np.int32(1024)
+    with jax.enable_x64(True):
+        algorithm, state = started(problem)
+        native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
+        done, harvest = jax.device_get(native(algorithm, problem, state, np.True_, steps))
+        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.True_, steps)[0].members
+    walks = done.members.guided.walk
+    assert_same(walks, lockstep.guided.walk)
+    held = np.isfinite(walks.finds.energies)
+    for tours, scores in (walks.position[::2], walks.anchor[::2], (walks.finds.values[held], walks.finds.scores[held])):
+        assert (np.sort(tours) == np.arange(40)).all() and (problem.measure(tours)[0] == scores).all()
+    assert (harvest.scores[:, :-1][held] == walks.finds.scores[held]).all() and held.any()
+    assert any("count-leading-zeros(" in loop and " log(" in loop for loop in native_loops(native.as_text()))
+
+
+@pytest.mark.slow
+def test_a_public_front_has_both_its_ends(public_data):
+    problem = eojax.load(public_data / "tour" / "kroAB100")
+    front = found_front(problem, eojax.solve(problem, iterations=60_000))
+    assert len(front) > 1500
+    assert np.min(front, axis=0).tolist() == [21282, 22141]
