@@ -96,7 +96,7 @@ TINY = {
     "linear": tiny_linear,
     "mqap": lambda seed=0: MQAP(*mqap_arrays(seed)),
     "space": tiny_space,
-    "tour": lambda seed=0: Tour(tour_costs(seed)),
+    "tour": lambda seed=0: Tour(tour_costs(seed + 1)),
 }
 # One solution, or a population that seldom mutates, settles in one basin even of a tiny problem.
 SPREAD = {"eo": {"population": 32}, "paes": {"population": 32}, "ga": {"mutation": 0.5, "mutation_per": "component"}}

@@ -66,6 +66,8 @@ def _front_lines(result: Record) -> list[str]:
             if math.isfinite(proven.extremes[column]):
                 line += f", so the best is at most {percent(proven.extremes[column])} from optimal"
         lines.append(line)
+    if (shop := result.details.shop) is not None:  # a table's columns may not all be meant as machines
+        lines.append("machines, in order: " + ", ".join(shop.machines))
     if proven and proven.optimal:
         return [*lines, "the front is proven optimal, and exact: no point is missing"]
     if result.proven.any():

@@ -42,8 +42,10 @@ def recognises(source: Source) -> bool:
     widths = [*filter(None, (len(line.split()) for line in lines))]
     if not widths or sum(widths) + len(counts[0].split()) == 2 + jobs * (2 * machines + 1):
         return False
-    by_machine = len(widths) <= machines + 1 and 2 * widths.count(jobs) >= len(widths)
-    return by_machine or (widths[0] == 2 * machines and _are_machines([*map(_whole, lines[0].split()[::2])]))
+    # An assignment has fewer agents than jobs, so only then may a damaged table be taken for a flow shop's.
+    nearly = jobs > machines and len(widths) <= machines + 1 and 2 * widths.count(jobs) >= len(widths)
+    whole = widths == [jobs] * machines or (jobs > machines and widths == [machines] * jobs)
+    return nearly or whole or (widths[0] == 2 * machines and _are_machines([*map(_whole, lines[0].split()[::2])]))
 
 
 def _whole(word: str) -> int:
@@ -110,6 +112,8 @@ def _cells(numbers: Numbers) -> np.ndarray:
     start, *widths = numbers.line_widths()
     first_row = numbers.values[start : start + 2 * machines : 2].tolist()
     paired = widths[:1] == [2 * machines] and _are_machines(first_row) and sum(widths) != jobs * machines
+    if jobs != machines and widths == [machines] * jobs:
+        return start + np.arange(jobs * machines).reshape(jobs, machines)
     if not paired and sum(widths) <= jobs * machines * 3 // 2:
         return _rows(numbers, start, widths, machines, jobs, "machines", f"a time for each of {jobs:,} jobs").T
     holds = f"a machine's number and a time, for each of {machines:,} machines"

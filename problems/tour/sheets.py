@@ -1,6 +1,7 @@
 """A tour as tables: the list `places`, and its costs as coordinates, grids or From/To lists."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,18 +15,20 @@ from eojax.errors import InputError, unknown
 from eojax.files.family import Sheets
 from eojax.files.sheets.book import Book, word
 from eojax.files.sheets.export import Rows
-from eojax.files.sheets.grid import Grid, both_ways, is_meant_as_square, number_columns, read_square, square_rows
+from eojax.files.sheets.grid import Grid, both_ways, is_meant_as_square, read_square, square_rows
 from eojax.files.sheets.table import Table, has_columns, read_table, tracing
+from eojax.files.text import ReadingWarning
 from eojax.settings import Settings, read_names, setting
+from eojax.units import LARGEST_NUMBER
 from eojax.validation import check_entries
 
 from .distances import flattened, great_circle, straight_line
 from .model import Tour, check_size
 
 _LISTS = ("places", "cities", "stops")
-_NAME = "place|name|city|stop|town|site|location|customer|address|id"
+_NAME = "place|name|stop|city|town|site|location|customer|address|id"
 _PLANE, _GLOBE = ("x|easting", "y|northing"), ("latitude|lat", "longitude|lon|lng|long")
-_ENDS = ("from|origin", "to|destination")
+_ENDS = ("from|origin|source|start|from id", "to|destination|target|end|to id")
 _DISTANCE = "distance"  # the objective that the list's own coordinates give
 _MEASURED = re.compile(r"distance|^(km|kilomet(re|er)s|miles)$")  # an objective that takes its place
 
@@ -46,14 +49,16 @@ class _Cost(NamedTuple):
 
 def _axes(book: Book, title: str) -> tuple[str, ...]:
     """Those that the header has. With one of a pair, the other is then missed aloud."""
-    return next((axes for axes in (_GLOBE, _PLANE) if any(has_columns(book[title], [axis]) for axis in axes)), ())
+    return next(
+        (axes for axes in (_GLOBE, _PLANE) if any(has_columns(book[title], [_NAME, axis]) for axis in axes)), ()
+    )
 
 
 def _has_coordinates(book: Book, title: str) -> bool:
     """A grid of places called x and y has those down its side too."""
     sheet, axes = book[title], _axes(book, title)
     named = any(word(row.text(0)) == axes[0].split("|")[0] for row in sheet.rows[1:]) if axes else True
-    return not named and has_columns(sheet, [_NAME])
+    return not named
 
 
 def _located(book: Book, title: str, name: str) -> _Cost:
@@ -61,7 +66,8 @@ def _located(book: Book, title: str, name: str) -> _Cost:
     table = read_table(book, title, [_NAME, *axes])
     places, columns = table.names(table.columns["place"], "place"), [table.columns[axis.split("|")[0]] for axis in axes]
     points = np.column_stack([table.numbers(column) for column in columns])
-    for row, axis in np.argwhere(np.abs(points) > ([90, 360] if axes == _GLOBE else 1e14)):
+    far = np.abs(points) > ([90, 360] if axes == _GLOBE else LARGEST_NUMBER / 10)
+    for row, axis in () if book.doubts else np.argwhere(far):  # a decimal mark in doubt brings a second reading
         raise table.error(f"{points[row, axis]:.15g} is out of range for this coordinate", row, columns[axis])
 
     def grid() -> Grid:
@@ -97,7 +103,7 @@ def _costs(book: Book, titles: list[str], places: Sequence[str]) -> Iterator[_Co
     for title in titles:
         if has_columns(book[title], _ENDS):
             table = read_table(book, title, _ENDS)
-            if not (columns := number_columns(table)):
+            if not (columns := table.amount_columns()):
                 raise table.sheet.error("beside from and to it needs a column of numbers for each cost", table.header)
             for column in columns:
                 yield _Cost(table.header.text(column), title, partial(_listed, table, column, places))
@@ -107,10 +113,14 @@ def _costs(book: Book, titles: list[str], places: Sequence[str]) -> Iterator[_Co
             yield _Cost(title, title, partial(_square, book, title))
 
 
+def _list_title(book: Book) -> str:
+    return next(filter(None, map(book.title_of, (*_LISTS, "legs"))))
+
+
 def _places(book: Book, title: str) -> list[str]:
     if not has_columns(book[title], _ENDS):
         table = read_table(book, title, [_NAME], _axes(book, title))
-        table.warn_of_unused(number_columns(table), "a tour has only costs between places")
+        table.warn_of_unused(table.amount_columns(), "a tour has only costs between places")
         return table.names(table.columns["place"], "place")
     table = read_table(book, title, _ENDS)
     if not table.rows:
@@ -132,7 +142,7 @@ def _chosen(book: Book, costs: list[_Cost], own: list[_Cost], wanted: Sequence[s
 
 
 def read(book: Book, options: Options) -> Tour:
-    title = next(filter(None, map(book.title_of, (*_LISTS, "legs"))))
+    title = _list_title(book)
     places, listed = _places(book, title), has_columns(book[title], _ENDS)
     with tracing({"": (Table(book, book[title], 0), None)}):
         check_size(len(places), 1)
@@ -158,11 +168,14 @@ def read(book: Book, options: Options) -> Tour:
 
 
 def claims(book: Book) -> bool:
-    """A layout has `distances` too, but its other grids name facilities, and not the places."""
-    with suppress(InputError):
+    """A layout has `distances` too. But its other grids name facilities and not the places, or are called flows."""
+    if "distances" not in book or any("flow" in word(title) for title in book.readers):
+        return False
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=ReadingWarning):
+        places = {*map(word, _places(book, _list_title(book)))}
         titles = [title for title in book.titles_but_notes() if not has_columns(book[title], _ENDS)]
         grids = (read_square(book, title, "place") for title in titles if not _has_coordinates(book, title))
-        return "distances" in book and len({frozenset(grid.names) for grid in grids if grid is not None}) <= 1
+        return all(2 * len(places & {*map(word, grid.names)}) > len(grid.names) for grid in grids if grid is not None)
     return False
 
 

@@ -137,6 +137,9 @@ def _listed(part: Part, size: int) -> np.ndarray:
     if len(numbers) > needed:
         raise numbers.error(f"the matrix should end before this: {shape} need {needed:,} numbers", needed)
     costs[given] = numbers.values
+    for city in np.flatnonzero(costs.diagonal() != costs[0, 0]) if "DIAG" in layout else ():
+        cause = f"as {layout}, this is city {city + 1}'s cost to itself, yet city 1's differs: is the format right?"
+        raise numbers.error(cause, int(given.ravel()[: city * (size + 1)].sum()))
     np.fill_diagonal(costs, 0)
     try:
         check_entries("cost", costs, lambda one, other: f"city {one + 1} to city {other + 1}")

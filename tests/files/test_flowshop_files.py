@@ -40,6 +40,8 @@ def load(tmp_path):
         BY_MACHINE,
         BY_MACHINE.replace("3 2", "# mine\n3 2 8736 12 11"),
         BY_JOB,
+        "3 2\n1 4\n2 5\n3 0\n",
+        WORDED.replace(" 1 2 3\n 4 5 0", "1 4\n2 5\n3 0"),
         "3 2\n1 1 2 4\n1 2 2 5\n1 3 2 0",
         WORDED,
         WORDED.replace(" 2 3\n", " 2\n 3\n").replace("5 0", "5\n0"),
@@ -102,6 +104,13 @@ def test_tables_with_due_dates_beside_the_times_or_apart(load):
     assert beside.fingerprint() == apart.fingerprint() and apart.due.tolist() == [5.5, np.inf, 9]
 
 
+@pytest.mark.parametrize("title", ["order", "Job no.", "part_id", "Total time", ""])
+def test_a_label_or_a_total_is_no_machine_and_nothing_is_left_out_in_silence(title, load):
+    with pytest.warns(ReadingWarning) as caught:
+        problem = load({"processing times": f"job,saw,{title},drill\na,1,1001,4\n", "setups": "job,saw\na,5\n"})
+    assert problem.machines == ("saw", "drill") and len(caught) == 2 and "setups.csv" in str(caught[1].message)
+
+
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
@@ -110,6 +119,9 @@ def test_tables_with_due_dates_beside_the_times_or_apart(load):
         ({"processing times": TABLE.replace("007", "door")}, "row 4: the job 'door' is already in row 2"),
         ({"processing times": TABLE.replace("Drill", "Release date")}, "cannot take this into account"),
         ({"processing times": TABLE.replace("Drill", "Dues") + "x,1,-1,\n"}, "row 5: the due date of x is -1"),
+        ({"processing times": "job,saw,dry\na,1,1:30\nb,2,30 min\n"}, "row 2, column 'dry'"),
+        ({"processing times": TABLE + "Total time,6,9\n"}, "row 5: 'Total time' seems to sum up other rows"),
+        ({"processing times": TABLE, "due dates": "job,date\ndoor,2026-01-05\n"}, "column 'date'"),
         ({"processing times": "job,saw,drill\na,1,x\nb,2,y\nc,3,3\n"}, "column 'drill'"),
         ({"processing times": TABLE, "due dates": "job,due\ndoor,1\n"}, "the job 'sill' of .* is missing here"),
     ],
@@ -134,6 +146,7 @@ def test_a_workbook_has_every_operation_and_none_overlap(tmp_path):
     start, finish = np.array([row[2:] for row in rows]).T.reshape(2, 6, 3)
     assert (finish - start == problem.times[pick.solution]).all() and finish.max() == pick.objectives[0]
     assert (start[1:] >= finish[:-1]).all() and (start[:, 1:] >= finish[:, :-1]).all()
+    assert "machines, in order: machine 1, machine 2, machine 3" in pick._result.summary()
     assert f"{rows[0][0]}: from 0 to {finish[0, -1]}" in str(pick)
 
 

@@ -114,6 +114,8 @@ def test_no_public_sample_is_read_as_another_problem(public_data):
             assert read_statement(read_source(path)).statement.variables
         elif path.name == "2KP100-1B.dat":
             assert eojax.load(path).encoding.size == 100
+        elif path.suffix == ".tsp" or path.name.startswith("tai"):
+            assert eojax.load(path).family == ("tour" if path.suffix == ".tsp" else "flowshop")
         else:
             with pytest.raises(InputError, match=re.escape(path.name)):
                 eojax.load(path)

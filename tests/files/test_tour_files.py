@@ -112,6 +112,7 @@ def test_files_as_people_write_them(text, load):
         (LISTED.replace("\n5", "\n5\n6"), "line 7.*should end before this"),
         (LISTED.replace("\n5", "\n-5"), "line 6.*city 2 to city 3 is -5: it cannot be negative"),
         (LISTED.replace("3 4\n5\n", ""), "line 4.*is empty"),
+        (LISTED.replace("R_ROW", "R_DIAG_ROW").replace("3 4\n5", "0\n3 0\n4 5 0"), "line 7.*is the format right"),
         ("hello\n", "line 1"),
     ],
 )
@@ -174,13 +175,15 @@ def test_coordinates_grids_and_lists_give_the_same_costs(load):
 
 
 def test_latitudes_and_longitudes_give_kilometres_and_a_map_with_no_tear(load):
-    problem = load({"stops": "stop;Lat;Lng\na;0;179,5\nb;0;-179,5\nc;1;179,5\n"})
+    problem = load({"stops": "stop;Lat;Lng\na;0,000;179,500\nb;0,000;-179,500\nc;1,000;179,500\n"})
     assert np.allclose(problem.costs[0, 0], [0, 111.195, 111.195], 1e-5) and np.ptp(problem.maps[0].points) <= 1
 
 
 def test_a_column_of_numbers_that_is_not_used_is_named(load):
     with pytest.warns(ReadingWarning, match="column 'opens': it is left unused"):
-        load({"places": "place,x,y,opens\na,0,0,9\nb,1,1,10\n"})
+        load({"places": "place,x,y,opens\na,0,0,9:00\nb,1,1,10:00\n"})
+    with pytest.warns(ReadingWarning, match="column 'leg': it is left unused"):
+        assert [name for name, _ in load({"legs": "leg,from,to,min,total\n1,a,b,4,5\n"}).objectives] == ["min", "total"]
 
 
 @pytest.mark.parametrize(
@@ -195,6 +198,9 @@ def test_a_column_of_numbers_that_is_not_used_is_named(load):
         ({"places": PLACES, "minutes": GRID.replace("3", "-3")}, "minutes.csv, row 3: .*cannot be negative"),
         ({"places": PLACES, "roads": LEGS.replace("007,quay", "007,qay")}, "row 3.*did you mean 'quay'"),
         ({"legs": LEGS.replace("007,quay,4,0\n", "")}, "no row gives the km between 'quay' and '007'"),
+        ({"legs": "from,to,km,time\na,b,1,0:45\n"}, "row 2, column 'time'"),
+        ({"legs": LEGS.replace(",1\n", ",free\n").replace(",0\n", ",free\n").replace("2.5", "-")}, "column 'Toll"),
+        ({"places": PLACES, "distances": GRID, "minutes": GRID.replace("mill", "mil")}, "did you mean 'mill'"),
         ({"legs": LEGS + "quay,mill,4,1\n"}, "row 6, column 'km': .* has another value in row 2"),
         ({"legs": LEGS.replace("5,2.5", "-5,2.5")}, "legs.csv, row 4: .*cannot be negative"),
     ],
@@ -207,6 +213,8 @@ def test_bad_tables_are_refused(tables, message, load):
 def test_another_familys_tables_stay_its_own_beside_a_list_of_places(load):
     flows = GRID.replace("quay", "ward").replace("mill", "lab")
     assert load({"places": "place,floor\nquay,1\n", "distances": GRID, "staff": flows}).family == "mqap"
+    assert load({"places": "place\nquay\nmill\n007\n", "distances": GRID, "flow": GRID}).family == "mqap"
+    assert load({"stops": "stop\nnorth\n", "distances": GRID, "staff": GRID}).family == "mqap"
     with pytest.raises(InputError, match="'limits' is missing"):
         load({"places": PLACES, "items": "item,kg\ntent,1\n"})
 

@@ -134,7 +134,6 @@ def test_the_search_alone_finds_the_enumerated_front(name):
         assert found_front(problem, eojax.solve(problem, SEARCH_ALONE, iterations=4100)) == exact_front(problem)
 
 
-@pytest.mark.slow
 def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
     problem, steps = FlowShop(*shop_arrays(0, 45, 2)), np.int32(1024)
     with jax.enable_x64(True):

@@ -127,7 +127,8 @@ STEPPED = {
 }
 
 
-@pytest.mark.parametrize("name", tiers(STEPPED, slow=set(STEPPED) - {"flows"}))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", STEPPED)
 def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     model_step, problem, steps = pytest.importorskip("model_step"), STEPPED[name](), np.int32(300)
     with jax.enable_x64(True):

@@ -156,7 +156,7 @@ def test_a_tour_is_drawn_on_its_maps_and_a_schedule_as_bars(browser, tmp_path):
 
     names, (times, due, _) = HOSTILE[:6], shop_arrays(2)
     maps = np.random.default_rng(0).random((2, 6, 2))
-    tour = Tour(tour_costs(0) / 10, places=names, objectives=HOSTILE[:2], coordinates=maps)
+    tour = Tour(tour_costs(1) / 10, places=names, objectives=HOSTILE[:2], coordinates=maps)
     shop = FlowShop(times / 10, [*due[:5] / 10, np.inf], jobs=names, machines=HOSTILE[:3])
     for number, (problem, count) in enumerate(((tour, 2), (shop, 1))):
         result = eojax.solve(problem, iterations=600)

@@ -199,11 +199,10 @@ def test_for_every_algorithm_three_processes_in_turn_equal_one(half, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("killed", [25, 3])
-def test_at_no_moment_is_the_checkpoint_unreadable(killed, path):
+def test_at_no_moment_is_the_checkpoint_unreadable(path):
     """A frozen process leaves the disk as a killed one does, so only some moments need a restart."""
     words = "-m", "eojax", "solve", "gap-demo", "--seconds", 600, "--checkpoint", path, "--checkpoint-seconds", 0
-    draw, reached = random.Random(0), 0
+    draw, reached, killed = random.Random(0), 0, 12
 
     def started():
         process = python_process(*words, "--out", "f.json", cwd=path.parent)

@@ -68,15 +68,9 @@ def _find_columns(table: Table, names: Sequence[str], noun: str, skipped: int | 
     return columns
 
 
-def number_columns(table: Table, used: set[int] | None = None) -> list[int]:
-    """Those that hold numbers and are not `used`, by default in `table.columns`; but no count, total or the like."""
-    used = {*table.columns.values()} if used is None else used
-    others = [(at, text) for at, text in enumerate(_texts(table.header)) if at not in used]
-    return [at for at, text in others if singular(text) not in _ASIDES and table.is_numeric(at)]
-
-
 def _strangers(table: Table, used: set[int]) -> list[str]:
-    return [*map(table.header.text, number_columns(table, used))]
+    others = [(at, text) for at, text in enumerate(_texts(table.header)) if at not in used]
+    return [text for at, text in others if singular(text) not in _ASIDES and table.is_numeric(at)]
 
 
 def read_grid(book: Book, name: str, row_noun: str, column_noun: str, columns: Sequence[str]) -> Grid:

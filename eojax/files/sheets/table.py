@@ -12,11 +12,12 @@ from ...errors import InputError, unknown
 from ...validation import BadValue
 from ..text import ReadingWarning
 from .amounts import possible_values, read_amounts
-from .book import Book, Row, Sheet, Unusable, nearest, singular, word
+from .book import Book, Cell, Row, Sheet, Unusable, nearest, singular, text_of, word
 
 MOST_TITLE_ROWS = 50  # searched for the header; further down, a match would be data
 TOTALS = {"total", "sum", "grandtotal", "gesamt", "summe", "totaal", "totale"}
 _UNIT_WORD = re.compile(r"[€£$¥%-]|EUR|USD|GBP|CHF|k?[gm]|t|m[²³23]|sq ?(ft|m)|h(ours|rs)?|min|days|pcs|units?", re.I)
+_LABEL = re.compile(r"(^|[\s_.-])(id|no|nr|number|index|code|#)\.?$|^(leg|row|notes?|comments?|unnamed.*|)$", re.I)
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
@@ -137,6 +138,21 @@ class Table:
         """Whether the column is meant for numbers: at least half of what it holds are."""
         cells = [cell for row in self.rows if (cell := row.at(column)) != ""]
         return 0 < len(cells) <= 2 * sum(isinstance(cell, Unusable) or bool(possible_values(cell)) for cell in cells)
+
+    def amount_columns(self, aside: re.Pattern[str] | None = None) -> list[int]:
+        """Those not in `columns` where any cell begins like a number, so that a bad cell is an error and loses none.
+
+        One whose header says that it only numbers the rows, or matches `aside`, is left out with a warning.
+        """
+
+        def counts(cell: Cell) -> bool:
+            return isinstance(cell, Unusable) or bool(possible_values(cell)) or text_of(cell)[:1].isdigit()
+
+        others = [at for at in range(len(self.header.cells)) if at not in self.columns.values()]
+        held = {at: self.header.text(at) for at in others if any(counts(row.at(at)) for row in self.rows)}
+        labels = [at for at, title in held.items() if _LABEL.search(title) or (aside and aside.search(title))]
+        self.warn_of_unused(labels, "its name is that of a label or a total")
+        return [at for at in held if at not in labels]
 
     def warn_of_unused(self, columns: Sequence[int], reason: str) -> None:
         for column in columns:

@@ -58,12 +58,12 @@ function ganttChart(box, { machines }, { order, spans, rows }, names) {
     label(base, shown(time), x(time), low + 12);
   }
   machines.forEach((name, at) => at % Math.ceil(12 / each) || label(base, name, left - 6, (at + 0.5) * each, "right", left - 6));
-  order.forEach((job, position) =>
-    spans[position].forEach(([start, finish], machine) => {
+  spans.forEach((job, position) =>
+    job.forEach(([start, finish], machine) => {
       const long = x(finish) - x(start), late = rows[position][5] > 0;
       base.fillStyle = late ? ["#e8928c", "#f4c3bf"][position % 2] : ["#8db4df", "#c3d8ef"][position % 2];
       base.fillRect(x(start), (machine + 0.1) * each, long, 0.8 * each);
-      if (each >= 14 && long > 8 && base.measureText(names[job]).width < long - 2) label(base, names[job], x(start) + long / 2, (machine + 0.5) * each);
+      if (each >= 14 && long > 8 && base.measureText(`${position + 1}`).width < long) label(base, `${position + 1}`, x(start) + long / 2, (machine + 0.5) * each);
     }),
   );
   box.onmousemove = ({ offsetX, offsetY }) => {
@@ -78,7 +78,7 @@ function drawSequence({ details: { route, shop }, values }, plan) {
   byId("sequence-section").hidden = !boxes.length;
   byId("sequence").replaceChildren(...boxes);
   byId("sequence-title").textContent = shop ? "Schedule" : "Tour";
-  const bars = `Each bar is a job on a machine${shop?.due ? ", and is red if the job finishes late" : ""}. Point at one for its name and times.`;
+  const bars = `Each bar is a job on a machine, numbered by its position in the plan.${shop?.due ? " Late jobs are red." : ""} Point at a bar for its name and times.`;
   byId("sequence-hint").textContent = shop ? bars : "The first place and the first leg are red.";
   boxes.forEach((box, at) => (shop ? ganttChart(box, shop, plan, values) : mapChart(box, route.maps[at], plan.tour, values)));
 }
