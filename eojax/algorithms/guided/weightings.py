@@ -21,13 +21,13 @@ class Weighting(NamedTuple):
     row: Array  # () the part of the front that it is aimed at
 
 
-def draw_weighting(front: Front, units: Array, end_share: float, bits: Array) -> Weighting:
-    """`units` are (k,) amounts of the scores that count about the same. `end_share` of draws go to one score alone."""
+def draw_weighting(front: Front, units: Array, end_shares: np.ndarray, bits: Array) -> Weighting:
+    """`units` are (k,) amounts of the scores that count about the same. (k,) `end_shares` of draws take each alone."""
     scores, count = front.scores.astype(float), len(units)
     extent = scores.max(axis=0) - scores.min(axis=0)
     spans = jnp.where((extent > 0).all(), extent, units)
-    at_end = draws.uniform(draws.stream(bits, 0)) < end_share
-    alone = jnp.where(jnp.arange(count) == draws.within(draws.stream(bits, 1), count), 1, _AT_AN_END)
+    end = (draws.uniform(draws.stream(bits, 0)) >= end_shares.cumsum()).sum()
+    at_end, alone = end < count, jnp.where(jnp.arange(count) == end, 1, _AT_AN_END)
     weights = jnp.where(at_end, alone, draws.directions(draws.stream(bits, 2), count)) / spans
     row, by_chord = draws.within(draws.stream(bits, 3), front.size), np.False_
     if count == 2:

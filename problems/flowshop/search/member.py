@@ -18,6 +18,7 @@ class Episode(NamedTuple):
     steepness: Any  # () the extra slope there, as a share of the weight
     noise: Any  # () the temperature of a step's choice among its moves, in energy
     cooling: Any  # () the change in its logarithm at each step
+    swap_share: Any  # () of steps
     patience: Any  # () steps without a gain, after which the order is destroyed and rebuilt
     removals: Any  # () jobs that are then taken out
     temperature: Any  # () at which a rebuilt order is accepted, in energy

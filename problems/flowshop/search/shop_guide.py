@@ -27,16 +27,17 @@ _STEPS_PER_JOB = 64  # between exchanges, roughly
 _MEMBERS = 4  # on each core: few, so that each episode can be long
 _PERIODS = 4  # in a mean episode
 _SLOTS = 32  # a good order's neighbours are often new points too
-_END_SHARE = 0.3  # of episodes. The ends are the hardest points to find, and others are found from them
+_MAKESPAN_END_SHARE, _OTHER_ENDS_SHARE = 0.25, 0.2  # of episodes. The least makespan is the hardest point to find
 _FRESH_SHARE = 0.35  # start from a random order, as good orders can lie far apart
 _STEEP_SHARE, _STEEPNESS = 0.3, (0.5, 4)  # have a corner, to reach the front's hollows
 # Rebuilding does best for the makespan, which most moves leave level. Annealing does best for the sums.
 _REBUILDING_SHARES = (0.1, 0.8)  # of episodes, where the makespan counts for nothing and for all
 _REBUILDING_POWER = 8  # of its share, as a little of any sum is enough to break the ties
+_SWAP_SHARE = 0.3  # of the steps of annealing. A swap shifts no other job, which suits the sums
 _REMOVALS = (2, 6)  # least and most: fewer are put straight back, and more lose too much of the order
 # Temperatures are in typical operations' times, at the default setting.
 _ANNEALING = (0.28, 0.9)  # over the root of the jobs, as a long order melts sooner
-_ACCEPTING = (0.03, 0.15)  # of a rebuilt order
+_ACCEPTING = (0.05, 0.2)  # of a rebuilt order
 _TIE_NOISE = 1e-3  # decides only between moves that are as good as each other
 _NEVER = 2**31 - 1
 
@@ -58,12 +59,14 @@ class ShopGuide(NamedTuple):
             return draws.log_uniform(draws.stream(bits, purpose), *ends).astype(float)
 
         size, heat = len(self.tables.due), tuning.temperature / GuidedSettings.temperature
-        weights, _, row = draw_weighting(front, self.units, _END_SHARE, draws.stream(bits, 0))
+        is_makespan = np.array([kind == MAKESPAN for kind, _ in self.objectives])
+        end_shares = np.where(is_makespan, _MAKESPAN_END_SHARE, _OTHER_ENDS_SHARE / len(is_makespan))
+        weights, _, row = draw_weighting(front, self.units, end_shares, draws.stream(bits, 0))
         fresh = (front.size == 0) | happens(1, _FRESH_SHARE)
         shuffled = jnp.argsort(draws.fan_out(draws.stream(bits, 2), size))
         order = jnp.where(fresh, shuffled, get(front.solutions, row)).astype(np.int32)
         now = Schedule(order, of_order(self.tables, self.objectives, order))
-        makespan_share = (weights * self.units * np.array([kind == MAKESPAN for kind, _ in self.objectives])).sum()
+        makespan_share = (weights * self.units * is_makespan).sum()
         least, most = _REBUILDING_SHARES
         rebuilds = happens(3, least + (most - least) * makespan_share**_REBUILDING_POWER)
         episode = Episode(
@@ -72,6 +75,7 @@ class ShopGuide(NamedTuple):
             steepness=jnp.where(~fresh & happens(4, _STEEP_SHARE), between(5, _STEEPNESS), 0),
             noise=jnp.where(rebuilds, _TIE_NOISE, heat * between(6, _ANNEALING) / size**0.5),
             cooling=jnp.log(jnp.maximum(tuning.cooling, TINY)) / tuning.lifetime,
+            swap_share=jnp.where(rebuilds, 0, _SWAP_SHARE).astype(np.float32),
             patience=jnp.where(rebuilds, size, _NEVER).astype(np.int32),
             removals=jnp.minimum(_REMOVALS[0] + draws.within(draws.stream(bits, 7), np.ptp(_REMOVALS) + 1), size),
             temperature=heat * between(8, _ACCEPTING),

@@ -13,7 +13,6 @@ from eojax.problem import Front
 from .member import Episode, Schedule, Walk
 from .moves import LANES, Heads, Move, Scope, block_scores, extended, idle_time, moved
 
-_SWAP_SHARE = 0.25  # of steps. Swaps shift no other job, which suits flow time and tardiness
 _FAR_SHARE = 0.3  # of steps aim their block anywhere, and the rest round the job, where most good moves are
 
 Choice = tuple[Array, Array, Array]  # a noisy energy, a target, and the (k,) scores there
@@ -26,7 +25,7 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
     (order, before), rebuilding, waiting = walk.now, walk.waiting > 0, jnp.maximum(walk.waiting - 1, 0)
     length = size - waiting
     source = lax.select(rebuilding, length - 1, lax.rem(walk.age, np.int32(size)))
-    swaps = ~rebuilding & (draws.uniform(draws.stream(bits, 2)) < _SWAP_SHARE) & (source < size - 1)
+    swaps = ~rebuilding & (draws.uniform(draws.stream(bits, 2)) < episode.swap_share) & (source < size - 1)
     begin = lax.select(rebuilding, np.int32(0), _aim(source, swaps, size, bits) - LANES // 2)
     noise = episode.noise * jnp.exp(episode.cooling * walk.age)
 

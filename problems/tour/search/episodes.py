@@ -43,7 +43,8 @@ def launch(
         return draws.uniform(draws.stream(bits, purpose))
 
     size, single = len(legs), legs.shape[2] == 1
-    weighting = draw_weighting(front, nearest.units, _END_SHARE, draws.stream(bits, 0))
+    end_shares = np.full(legs.shape[2], _END_SHARE / legs.shape[2])
+    weighting = draw_weighting(front, nearest.units, end_shares, draws.stream(bits, 0))
     fresh = (front.size == 0) | (chance(1) < _FRESH_SHARE * single)
     tour = lax.cond(
         fresh,

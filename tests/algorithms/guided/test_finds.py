@@ -54,6 +54,9 @@ def test_weightings_are_positive_and_reach_both_ends_and_every_row(size):
     front, units = random_front(2, size), np.array([1.0, 1e6])
     with jax.enable_x64(True):
         draw = jax.jit(jax.vmap(draw_weighting, (None, None, None, 0)))
-        weights, energies, rows = jax.device_get(draw(front, units, 0.2, np.arange(999, dtype=np.uint32)))
+        weights, energies, rows = jax.device_get(
+            draw(front, units, np.array([0.1, 0.3]), np.arange(999, dtype=np.uint32))
+        )
     assert (weights > 0).all() and np.allclose(weights @ units, 1) and {*rows} == {*range(max(size, 1))}
+    assert np.allclose((weights[:, 0] / weights[:, 1] < 1e-4 * units[1] ** (size < 2)).mean(), 0.3, atol=0.05)
     assert np.allclose(energies[:, :size], weights @ front.scores[:size].T) and np.isinf(energies[:, size:]).all()
