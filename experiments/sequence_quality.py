@@ -27,6 +27,7 @@ OPTIMA = {
     "tour/euclidAB100/euclidB100.tsp": 24032,
 }
 GENERATOR_SEED = 2027
+_BRIEF_SEEDS = 3  # times as many for the brief runs, which vary most
 _LONG_RUN = 4  # times the seconds, for an instance with no reference front
 _SECONDS_PER_WEIGHTING = (0.3, 1.5)  # OR-Tools runs with each, and the better score counts
 
@@ -37,13 +38,14 @@ def _fronts(problem, seconds: float, seeds: range) -> list[np.ndarray]:
 
 def _compared(name: str, problem, seconds: float, more_peers: list, arguments: argparse.Namespace) -> tuple:
     """The cells that both tables begin with, the peers' median scores, our fronts and the reference."""
-    ours = _fronts(problem, seconds, range(arguments.seeds))
+    seeds = arguments.seeds * (_BRIEF_SEEDS if seconds < arguments.seconds / 2 else 1)
+    ours = _fronts(problem, seconds, range(seeds))
     theirs = [[pymoo_front("nsga2", problem, seconds, seed) for seed in range(arguments.peer_seeds)]]
     theirs += [[non_dominated(peer())] * arguments.peer_seeds for peer in more_peers if arguments.peer_seeds]
     every = [front for each in (ours, *theirs) for front in each]
     reference, kind = reference_for(name, problem, every, arguments)
     if kind == "own":
-        longer = _fronts(problem, _LONG_RUN * seconds, range(arguments.seeds, arguments.seeds + 1))
+        longer = _fronts(problem, _LONG_RUN * seconds, range(seeds, seeds + 1))
         reference = non_dominated(np.concatenate([reference, *longer]))
     scores = [score(front, reference) for front in ours]
     found = f"{np.median([found_share(front, reference) for front in ours]):.1%}"
@@ -74,7 +76,7 @@ def single_tour(arguments: argparse.Namespace) -> None:
         problem = eojax.load(arguments.data / file)
         reaching = eojax.Stop.reaching(**{problem.objectives[0].name: optimum})
         solve = partial(eojax.solve, problem, SEARCH_ALONE, seconds=arguments.seconds / 5, stop=reaching)
-        results = [solve(seed=seed) for seed in range(3 * arguments.seeds)]
+        results = [solve(seed=seed) for seed in range(_BRIEF_SEEDS * arguments.seeds)]
         reached = f"{sum(result.objectives[0, 0] == optimum for result in results)} of {len(results)}"
         print_row(problem.name, optimum, reached, f"{max(result.seconds for result in results):.2f}")
 

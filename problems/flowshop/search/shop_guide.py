@@ -27,7 +27,7 @@ _STEPS_PER_JOB = 64  # between exchanges, roughly
 _MEMBERS = 4  # on each core: few, so that each episode can be long
 _PERIODS = 4  # in a mean episode
 _SLOTS = 32  # a good order's neighbours are often new points too
-_MAKESPAN_END_SHARE, _OTHER_ENDS_SHARE = 0.25, 0.2  # of episodes. The least makespan is the hardest point to find
+_MAKESPAN_END_SHARE, _OTHER_ENDS_SHARE = 0.25, 0.1  # of episodes. The least makespan is the hardest point to find
 _FRESH_SHARE = 0.35  # start from a random order, as good orders can lie far apart
 _STEEP_SHARE, _STEEPNESS = 0.3, (0.5, 4)  # have a corner, to reach the front's hollows
 # Rebuilding does best for the makespan, which most moves leave level. Annealing does best for the sums.

@@ -14,7 +14,7 @@ from .member import ASLEEP, Agenda, Episode, Walk
 from .moves import TRADED, Move, Position, end_places, leg, moved, scores_after, wrapped
 
 _ROUNDING = 1e-12  # relative, and far above that of a float64 sum
-_HOPS = 8  # from neighbour to neighbour, between a kick's cuts
+_HOPS = 8  # from neighbour to neighbour, between a kick's cuts; with fewer, most kicks are undone
 
 
 def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk, bits: Array) -> Walk:
@@ -47,7 +47,7 @@ def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: W
 
     count, move, further = lax.cond(settled, lambda: _kick(scope, position, widths, bits), examined)
     top = lax.select(settled, place, get(walk.agenda.below, place))
-    agenda = Agenda(put(walk.agenda.below, place, ASLEEP + 0 * top), top)
+    agenda = Agenda(put(walk.agenda.below, place, ASLEEP + 0 * top), top)  # the write follows the read: no copy
 
     def make(turn: Array, now: tuple[Position, Agenda]) -> tuple[Position, Agenda]:
         middle, end = lax.select(turn > 0, move.end, move.middle), lax.select(turn > 0, further, move.end)

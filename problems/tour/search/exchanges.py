@@ -63,7 +63,8 @@ def best_exchange(
 ) -> tuple[Array, Move]:
     """The move of least loss that drops the leg before the place; or the one after it, if the search is `backward`.
 
-    The loss is `margin` if no move loses less. `is_wanted` is asked about a move only if its first argument is true.
+    It comes after its `Option`'s number, which is negative unless no move loses less than `margin`. `is_wanted` takes
+    whether a move does lose less, and the move; it must say no to any that does not.
     """
     loops, (tour, stops, *_), size = scope.loops, position, len(position.tour)
     symmetric, start, turn = not len(position.returns), get(stops, place), 1 - 2 * backward.astype(np.int32)
