@@ -61,7 +61,7 @@ def test_each_edge_weight_type(kind, load):
 
 
 @pytest.mark.parametrize(
-    ("side", "diagonal", "by"), itertools.product(["UPPER", "LOWER"], ["", "_DIAG"], ["ROW", "COL"])
+    ("side", "diagonal", "by"), [*itertools.product(["UPPER", "LOWER"], ["", "_DIAG"], ["ROW", "COL"])]
 )
 def test_each_layout_of_a_triangle(side, diagonal, by, load):
     costs = np.triu(tour_costs(0)[0], 1) + np.triu(tour_costs(0)[0], 1).T

@@ -62,8 +62,9 @@ def test_moves_and_swaps_give_what_full_evaluations_give(name):
     built, count = PROBLEMS[name](), 1025
     encoding, random = built.encoding, np.random.default_rng(0)
     picks = (random.integers(high, size=count) for high in (encoding.size, encoding.size, encoding.values))
-    for actual, expected in both(encoding.random(random_words(count)), *picks):
-        assert_same(actual, expected)
+    with jax.enable_x64(built.needs_x64):
+        for actual, expected in both(encoding.random(random_words(count)), *picks):
+            assert_same(actual, expected)
 
 
 SCANNED = [name for name in PROBLEMS if name not in ("flowshop", "tour")]  # those two search on loops

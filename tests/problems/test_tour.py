@@ -152,12 +152,15 @@ def test_identical_places_barred_legs_and_ties():
 
 @pytest.mark.slow
 def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
-    problem, steps = Tour(tour_costs(0, size=40)), np.int32(1024)
+    problem, steps = Tour(tour_costs(0, size=40)), np.int32(240)
     with jax.enable_x64(True):
         algorithm, state = started(problem)
         native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
-        done, harvest = jax.device_get(native(algorithm, problem, state, np.True_, steps))
-        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.True_, steps)[0].members
+        members = native(algorithm, problem, state, np.True_, 0 * steps)[0].members
+        episode = members.guided.episode._replace(turning_age=np.int32([0, 100, 200, 300]))
+        state = state._replace(members=members._replace(guided=members.guided._replace(episode=episode)))
+        done, harvest = jax.device_get(native(algorithm, problem, state, np.False_, steps))
+        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.False_, steps)[0].members
     walks = done.members.guided.walk
     assert_same(walks, lockstep.guided.walk)
     held = np.isfinite(walks.finds.energies)

@@ -151,7 +151,8 @@ class Table:
         others = [at for at in range(len(self.header.cells)) if at not in self.columns.values()]
         held = {at: self.header.text(at) for at in others if any(counts(row.at(at)) for row in self.rows)}
         labels = [at for at, title in held.items() if _LABEL.search(title) or (aside and aside.search(title))]
-        self.warn_of_unused(labels, "its name is that of a label or a total")
+        named = [at for at in labels if at or held[at]]  # a first column with no name is a data frame's index
+        self.warn_of_unused(named, "its name is that of a label or a total")
         return [at for at in held if at not in labels]
 
     def warn_of_unused(self, columns: Sequence[int], reason: str) -> None:
