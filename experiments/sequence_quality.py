@@ -2,15 +2,18 @@
 
 import argparse
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from family_quality import median_score, print_header, print_row, reference_for, solved_by_command
 from peers import CORES
 from pymoo_peers import pymoo_front
 from scoring import SEARCH_ALONE, found_share, non_dominated, score
+from tour_optimum import changeovers, least_cost
 from tour_sweep import sweep_points
 
 import eojax
+from eojax.problems import Tour
 
 TOURS = {"kroAB100": 10, "euclidAB100": 10, "euclidAB300": 30, "euclidAB500": 30}  # and their seconds
 UNSEEN_TOURS = {"random, 100 places": "random", "asymmetric, 100 places": "asymmetric"}
@@ -71,14 +74,23 @@ def tour(arguments: argparse.Namespace) -> None:
 
 
 def single_tour(arguments: argparse.Namespace) -> None:
-    print_header("file", "optimum", f"runs of {arguments.seconds / 5:g} s that reach it", "slowest, s")
-    for file, optimum in OPTIMA.items():
-        problem = eojax.load(arguments.data / file)
+    runs = f"runs of {arguments.seconds / 5:g} s that reach it"
+    print_header("instance", "optimum", runs, "slowest, s", "worst run")
+    cases = [(Path(file).name, eojax.load(arguments.data / file), optimum) for file, optimum in OPTIMA.items()]
+    made = {
+        "asymmetric, 100 places": eojax.generate(
+            "tour", type="asymmetric", places=100, objectives=1, seed=GENERATOR_SEED
+        ),
+        "changeovers, 100 places": Tour(changeovers(100, 20, GENERATOR_SEED)),
+    }
+    cases += [(name, problem, least_cost(problem.costs[0])) for name, problem in made.items()]
+    for name, problem, optimum in cases:
         reaching = eojax.Stop.reaching(**{problem.objectives[0].name: optimum})
         solve = partial(eojax.solve, problem, SEARCH_ALONE, seconds=arguments.seconds / 5, stop=reaching)
         results = [solve(seed=seed) for seed in range(_BRIEF_SEEDS * arguments.seeds)]
         reached = f"{sum(result.objectives[0, 0] == optimum for result in results)} of {len(results)}"
-        print_row(problem.name, optimum, reached, f"{max(result.seconds for result in results):.2f}")
+        worst = max(result.objectives[0, 0] for result in results) / optimum - 1
+        print_row(name, optimum, reached, f"{max(result.seconds for result in results):.2f}", f"{worst:+.2%}")
 
 
 def compare_shops(name: str, problem, seconds: float, arguments: argparse.Namespace) -> None:

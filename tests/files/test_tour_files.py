@@ -3,8 +3,10 @@
 import gzip
 import itertools
 import math
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import tour_costs
 
@@ -226,3 +228,12 @@ def test_what_is_generated_reads_back_from_every_form(kind, places, tmp_path):
         made = eojax.generate("tour", type=kind, places=places, objectives=3, out=f"{tmp_path}/{out}")
         assert eojax.load(tmp_path / out).fingerprint() == made.fingerprint()
     assert made.symmetric == (kind != "asymmetric" or places == 1)
+
+
+def test_a_frames_index_needs_no_warning_but_a_files_unnamed_column_does(load):
+    legs = pd.DataFrame({"from": [*"abc"], "to": [*"bca"], "km": [3, 5, 4]})
+    for frame in (legs, legs[::-1], legs.set_index("from")):
+        with warnings.catch_warnings(action="error"):
+            assert eojax.load({"legs": frame}).costs.shape == (1, 3, 3)
+    with pytest.warns(ReadingWarning, match="column 1 has no name, and is left unused"):
+        assert load({"legs": legs.to_csv()}).costs.tolist() == [TRIANGLE]

@@ -7,16 +7,20 @@ import jax
 import numpy as np
 import pytest
 from loop_search import InLockstep, assert_same, native_loops, started
+from scipy.optimize import linear_sum_assignment
 from support import SEARCH_ALONE, exact_front, found_front, tiers, tour_costs
+from tour_optimum import changeovers, least_cost
 
 import eojax
 from eojax import InputError
 from eojax.compilation import jitted
 from eojax.kernels.loops import NATIVE
 from eojax.problems import Tour
+from eojax.problems.tour.search.chain import MOST_LINKS, chained
 from eojax.problems.tour.search.exchanges import Scope, best_exchange
 from eojax.problems.tour.search.lists import neighbour_lists
 from eojax.problems.tour.search.moves import Move, moved, position_of, scores_after
+from eojax.problems.tour.search.nearest import assignment_prices
 from eojax.runtime.engines import programs
 
 
@@ -121,6 +125,62 @@ def test_the_priced_neighbours_hold_a_planted_tour_that_plain_nearness_misses(sy
     assert not (costs.argsort(axis=1)[:, : places.shape[1]] == following[:, None]).any(axis=1).all()
 
 
+@pytest.mark.parametrize("size", [2, 3, 60])
+def test_the_prices_prove_the_best_assignment_and_its_legs_are_listed(size):
+    for whole in (changeovers(size, 20, 0), tour_costs(0, size=size)[0]):
+        costs = np.where(np.eye(size), np.inf, whole)
+        (leaving, entering), (rows, following) = assignment_prices(costs), linear_sum_assignment(costs)
+        reduced = costs - leaving[:, None] - entering
+        assert (reduced >= 0).all() and (reduced[rows, following] == 0).all()
+        assert (Tour(whole).prices().places[0, 0] == following[:, None]).any(axis=1).mean() > 0.9
+
+
+def plain_chain(costs, nearest, tour, place):
+    """With no jitter. `nearest` has the places that a listed leg to each place comes from."""
+    size, tour = len(tour), [*np.roll(tour, -[*tour].index(place))]
+    goal, barred = plain_scores([costs], tour)[0], tour[-1]
+    for _ in range(MOST_LINKS):
+        options = []
+        for middle, end in itertools.combinations(range(1, size), 2):
+            if tour[end - 1] in {*nearest[tour[0]]} - {barred} and tour[middle - 1] in nearest[tour[end]]:
+                after = [*plain_move(tour, 0, middle, end, 1)]
+                loss = plain_scores([costs], after)[0] - goal
+                hoped = loss - costs[after[-1], after[0]] + costs[nearest[after[0]], after[0]].min()
+                options.append((min(loss, 0), hoped, after, tour[middle - 1]))
+        if options:
+            gain, _, tour, barred = min(options)
+        if not options or gain < 0:
+            break
+    return tour
+
+
+def test_a_chain_is_that_of_plain_lists():
+    random, size = np.random.default_rng(0), 12
+    problem = Tour(costs := random.integers(10**6, size=(size, size)))
+
+    @jax.jit
+    def ours(legs, nearest, tour, scores, place):
+        lists = neighbour_lists(legs, np.ones(1), nearest, tour[None], 0)[0]
+        position, scope = position_of(NATIVE, legs, False, tour, scores), Scope(NATIVE, legs, np.ones(1), lists)
+        return chained(scope, position, place, 0.0, jax.numpy.uint32(0)), lists.places[size:]
+
+    tour, gains = random.permutation(size), []
+    for place in np.tile(np.arange(size, dtype=np.int32), 3):
+        before = np.array(plain_scores([costs], tour))
+        with jax.enable_x64(True):
+            after, nearest = jax.device_get(ours(problem.legs, problem.prices().places[0], tour, before, place))
+        assert plain_scores([costs], after.tour) == after.scores and (after.stops == after.tour.argsort()).all()
+        assert plain_scores([costs], plain_chain(costs, nearest, tour, place)) == after.scores
+        gains.append(after.scores[0] < before[0])
+        tour = after.tour.astype(tour.dtype) if gains[-1] else tour
+    assert any(gains) and not all(gains)
+
+
+def test_the_benchmarks_least_cost_is_that_of_enumeration():
+    for costs in (*tour_costs(0), changeovers(6, 3, 0)):
+        assert [(least_cost(costs),)] == exact_front(Tour(costs))
+
+
 CASES = {
     "asymmetric": lambda seed: tour_costs(seed),
     "symmetric": lambda seed: both_ways(tour_costs(seed, size=8)),
@@ -168,6 +228,12 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
         assert (np.sort(tours) == np.arange(40)).all() and (problem.measure(tours)[0] == scores).all()
     assert (harvest.scores[:, :-1][held] == walks.finds.scores[held]).all() and held.any()
     assert any("count-leading-zeros(" in loop and " log(" in loop for loop in native_loops(native.as_text()))
+
+
+@pytest.mark.slow
+def test_costs_that_are_random_in_each_direction_reach_their_proven_least():
+    costs = np.random.default_rng(0).integers(4000, size=(60, 60))
+    assert eojax.solve(Tour(costs), SEARCH_ALONE, iterations=20_000).objectives[0, 0] == least_cost(costs)
 
 
 @pytest.mark.slow

@@ -151,13 +151,17 @@ class Table:
         others = [at for at in range(len(self.header.cells)) if at not in self.columns.values()]
         held = {at: self.header.text(at) for at in others if any(counts(row.at(at)) for row in self.rows)}
         labels = [at for at, title in held.items() if _LABEL.search(title) or (aside and aside.search(title))]
-        named = [at for at in labels if at or held[at]]  # a first column with no name is a data frame's index
+        named = [at for at in labels if held[at] or self.book.noun != "frame"]  # a frame's index has no name
         self.warn_of_unused(named, "its name is that of a label or a total")
         return [at for at in held if at not in labels]
 
     def warn_of_unused(self, columns: Sequence[int], reason: str) -> None:
         for column in columns:
-            unused = self.sheet.error(f"it is left unused, as {reason}", column=self.header.text(column))
+            name = self.header.text(column)
+            cause = (
+                f"it is left unused, as {reason}" if name else f"column {column + 1} has no name, and is left unused"
+            )
+            unused = self.sheet.error(cause, column=name)
             warnings.warn(str(unused), ReadingWarning, stacklevel=2)
 
     def column(self, spellings: Sequence[str]) -> int | None:

@@ -9,11 +9,13 @@ from eojax.kernels import draws
 from eojax.kernels.loops import get, put
 from eojax.problem import Front
 
+from .chain import chained
 from .exchanges import Scope, best_exchange
 from .member import ASLEEP, Agenda, Episode, Walk
 from .moves import TRADED, Move, Position, end_places, leg, moved, scores_after, wrapped
 
 _ROUNDING = 1e-12  # relative, and far above that of a float64 sum
+_CHAIN_SHARE = 0.5  # of kicks are chains, where reversals seldom pay; more are no better
 _HOPS = 8  # from neighbour to neighbour, between a kick's cuts; with fewer, most kicks are undone
 
 
@@ -46,6 +48,10 @@ def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: W
         return loops.when(key < 0, gains, key < 0).astype(np.int32), move, move.end
 
     count, move, further = lax.cond(settled, lambda: _kick(scope, position, widths, bits), examined)
+    if len(position.returns):
+        chains = settled & ~episode.reverses & (draws.uniform(draws.stream(bits, 3)) < _CHAIN_SHARE)
+        count, first, noise = count * ~chains, get(position.tour, move.start), draws.stream(bits, 4)
+        position = loops.when(chains, lambda now: chained(scope, now, first, episode.temperature, noise), position)
     top = lax.select(settled, place, get(walk.agenda.below, place))
     agenda = Agenda(put(walk.agenda.below, place, ASLEEP + 0 * top), top)  # the write follows the read: no copy
 

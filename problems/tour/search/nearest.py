@@ -15,6 +15,8 @@ _PRICED = 32  # neighbours from which the prices are found
 _PRICE_ROUNDS = 12  # more hardly change the ranks
 _MOST_WEIGHTINGS = 32  # between the ends; the ranks then differ little from one to the next
 _MOST_WORK = 2**25  # weightings x legs: about half a second
+_MOST_SOLVING_WORK = 2**30  # weightings x places cubed: about a second at worst
+_ROUNDING = 1e-6  # relative, of a float32
 
 
 class Nearest(NamedTuple):
@@ -46,9 +48,10 @@ def find_nearest(legs: np.ndarray, symmetric: bool) -> Nearest:
         return nearest
     matrices = np.ascontiguousarray(legs.transpose(2, 0, 1), np.float32)
     units = np.array([_unit(matrix) for matrix in matrices])
+    solving = len(nearest.shares) * size**3 <= _MOST_SOLVING_WORK
     for shares, places in zip(nearest.shares, nearest.places, strict=True):
         costs = np.einsum("k,kij->ij", (shares / units).astype(np.float32), matrices)
-        places[:] = _ranked(costs, symmetric)[:, :, : places.shape[-1]]
+        places[:] = _ranked(costs, symmetric, solving)[:, :, : places.shape[-1]]
     return nearest._replace(units=units)
 
 
@@ -67,14 +70,32 @@ def _unit(matrix: np.ndarray) -> float:
     return float(np.quantile(above[above > 0], 0.25)) if above.any() else 1.0
 
 
-def _ranked(costs: np.ndarray, symmetric: bool) -> np.ndarray:
-    """(sides, n, width) neighbours, best first. A price settles between the last leg that is needed and the next."""
+def assignment_prices(costs: np.ndarray) -> list[np.ndarray]:
+    """(n,) prices for leaving and for entering. No leg costs less than its two, and the best assignment's no more."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and symmetric costs do without it
+
+    rows, following = linear_sum_assignment(costs)
+    chosen, entering = costs[rows, following], costs.min(axis=0)
+    for _ in range(len(costs)):
+        leaving = chosen - entering[following]
+        entering, before = np.minimum(entering, (costs - leaving[:, None]).min(axis=0)), entering
+        if (before - entering <= _ROUNDING * np.abs(chosen)[following.argsort()]).all():
+            break
+    return [leaving, entering]
+
+
+def _ranked(costs: np.ndarray, symmetric: bool, solving: bool) -> np.ndarray:
+    """(sides, n, width) neighbours, best first. A price settles between the last leg that is needed and the next.
+
+    That can take hundreds of rounds if the way back differs, so then they may start from `solving` the assignment.
+    """
     prices = [np.zeros(len(costs), np.float32) for _ in range(2 - symmetric)]
     matrices = [costs] if symmetric else [costs, costs.T]
     if not symmetric:  # a place that is dear from everywhere would be on no list
         np.fill_diagonal(costs, np.inf)
         prices[0] = costs.min(axis=1)
         prices[1] = (costs - prices[0][:, None]).min(axis=0)
+        prices = assignment_prices(costs) if solving else prices
     sides = []
     for matrix, others in zip(matrices, prices[::-1], strict=True):
         columns, reduced = _least(matrix - others[None], _PRICED)
