@@ -15,8 +15,7 @@ from eojax.kernels.loops import get
 from .exchanges import Scope
 from .moves import TRADED, Move, Position, leg, moved, scores_after, wrapped
 
-MOST_LINKS = 20  # from 8 to 40 do about as well
-_JITTER = 3  # temperatures, at most, are added to each option, so that chains from one tour differ
+MOST_LINKS = 50  # with 20 or 150, the optimum of a random matrix is reached less often
 
 
 class _Chain(NamedTuple):
@@ -27,7 +26,10 @@ class _Chain(NamedTuple):
 
 
 def chained(scope: Scope, position: Position, place: Array, temperature: Array, bits: Array) -> Position:
-    """The tour after a chain that first drops the leg into the place. It ends early at a tour of less energy."""
+    """The tour after a chain that first drops the leg into the place. It ends early at a tour of less energy.
+
+    Each option has up to `temperature` added at random, so that chains from one tour differ.
+    """
     loops, size, width = scope.loops, len(position.tour), scope.lists.places.shape[1]
     places, energies = (part.ravel() for part in scope.lists)
     last, goal = get(position.tour, wrapped(get(position.stops, place) - 1, size)), scope.energy(position.scores)
@@ -55,7 +57,7 @@ def chained(scope: Scope, position: Position, place: Array, temperature: Array, 
                 middle, loose, second_loss = cut_after(other_entry)
                 loss = lead + first_loss + second_loss
                 closed = loss + energy(last, loose)
-                jitter = draws.uniform(draws.at_iteration(noise, entry * width + other_entry)) * temperature * _JITTER
+                jitter = draws.uniform(draws.at_iteration(noise, entry * width + other_entry)) * temperature
                 hoped = loss + get(energies, (size + loose) * width) + jitter  # if the best leg could close it
                 key = lax.select(closed < 0, closed, lax.select(hoped < 0, 1 / (1 - hoped), 1 + hoped))  # gains first
                 return lax.select(middle < end, key, none[0]), middle, end

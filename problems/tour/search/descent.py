@@ -15,7 +15,7 @@ from .member import ASLEEP, Agenda, Episode, Walk
 from .moves import TRADED, Move, Position, end_places, leg, moved, scores_after, wrapped
 
 _ROUNDING = 1e-12  # relative, and far above that of a float64 sum
-_CHAIN_SHARE = 0.5  # of kicks are chains, where reversals seldom pay; more are no better
+_CHAIN_SHARE = 0.5  # of kicks are chains, where reversals seldom pay; more would slow the rest of a front
 _HOPS = 8  # from neighbour to neighbour, between a kick's cuts; with fewer, most kicks are undone
 
 
