@@ -22,7 +22,8 @@ class _Chain(NamedTuple):
     position: Position
     place: Any  # () that the closing leg enters
     barred: Any  # () the place before it until the last link, which must not be undone
-    links: Any  # () that may still be made
+    links: Any  # () made so far
+    goes_on: Any  # ()
 
 
 def chained(scope: Scope, position: Position, place: Array, temperature: Array, bits: Array) -> Position:
@@ -71,9 +72,9 @@ def chained(scope: Scope, position: Position, place: Array, temperature: Array, 
             move = Move(start, middle, end, np.int32(TRADED))
             loose, before = (get(now.position.tour, wrapped(start + middle - back, size)) for back in (0, 1))
             after = moved(loops, scope.legs, now.position, move, scores_after(scope.legs, now.position, move))
-            return _Chain(after, loose, before, (chain.links - 1) * (scope.energy(after.scores) >= goal))
+            return _Chain(after, loose, before, now.links, scope.energy(after.scores) >= goal)
 
-        return loops.when(key < np.inf, made, chain._replace(links=0 * chain.links))
+        return loops.when(key < np.inf, made, chain._replace(goes_on=key < np.inf))._replace(links=chain.links + 1)
 
-    chain = _Chain(position, place, last, np.int32(MOST_LINKS))
-    return lax.while_loop(lambda now: now.links > 0, link, chain).position
+    chain = _Chain(position, place, last, np.int32(0), np.True_)
+    return lax.while_loop(lambda now: (now.links < MOST_LINKS) & now.goes_on, link, chain).position
