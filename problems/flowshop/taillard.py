@@ -44,7 +44,8 @@ def recognises(source: Source) -> bool:
         return False
     # An assignment has fewer agents than jobs, so only then may a damaged table be taken for a flow shop's.
     nearly = jobs > machines and len(widths) <= machines + 1 and 2 * widths.count(jobs) >= len(widths)
-    whole = widths == [jobs] * machines or (jobs > machines and widths == [machines] * jobs)
+    shape = (len(widths), *set(widths))
+    whole = shape == (machines, jobs) or (jobs > machines and shape == (jobs, machines))
     return nearly or whole or (widths[0] == 2 * machines and _are_machines([*map(_whole, lines[0].split()[::2])]))
 
 

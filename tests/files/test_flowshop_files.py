@@ -1,6 +1,7 @@
 """Flow shops from text files and from tables, and their plans."""
 
 import json
+import tracemalloc
 
 import numpy as np
 import openpyxl
@@ -87,6 +88,21 @@ def test_due_dates_objectives_and_several_instances(load):
 def test_a_bad_file_is_refused_at_its_line(text, message, load):
     with pytest.raises(InputError, match=f"shop, {message}"):
         load(text)
+
+
+@pytest.mark.parametrize("counts", ["30000000 30000000", "30000000 2", "2 30000000", "30000000 2 7 7 7", "30000000"])
+def test_no_reader_takes_memory_by_the_counts_that_a_file_claims(counts, load):
+    load(BY_MACHINE)
+    texts = [text.replace("3 2", counts, 1) for text in (BY_MACHINE, BY_JOB, DATED, WORDED)]
+    texts.append(f"DIMENSION: {counts}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n")
+    tracemalloc.start()
+    try:
+        for text in texts:
+            with pytest.raises(InputError):
+                load(text)
+        assert tracemalloc.get_traced_memory()[1] < 10_000_000
+    finally:
+        tracemalloc.stop()
 
 
 def test_public_files_are_flow_shops_and_assignments_still_are_not(public_data):
