@@ -15,7 +15,7 @@ from eojax.kernels.loops import get
 from .exchanges import Scope
 from .moves import TRADED, Move, Position, leg, moved, scores_after, wrapped
 
-MOST_LINKS = 50  # with 20 or 150, the optimum of a random matrix is reached less often
+MOST_LINKS = 50  # longer chains are slower, and reach a random matrix's optimum no more often
 
 
 class _Chain(NamedTuple):

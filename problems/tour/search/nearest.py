@@ -70,16 +70,23 @@ def _unit(matrix: np.ndarray) -> float:
     return float(np.quantile(above[above > 0], 0.25)) if above.any() else 1.0
 
 
+def _rough_prices(costs: np.ndarray) -> list[np.ndarray]:
+    """(n,) the least cost of leaving each place, and the least that entering it costs above those."""
+    leaving = costs.min(axis=1)
+    return [leaving, (costs - leaving[:, None]).min(axis=0)]
+
+
 def assignment_prices(costs: np.ndarray) -> list[np.ndarray]:
     """(n,) prices for leaving and for entering. No leg costs less than its two, and the best assignment's no more."""
     from scipy.optimize import linear_sum_assignment  # slow to import, and symmetric costs do without it
 
     rows, following = linear_sum_assignment(costs)
     chosen, entering = costs[rows, following], costs.min(axis=0)
+    tolerance = _ROUNDING * np.abs(chosen)[following.argsort()]
     for _ in range(len(costs)):
         leaving = chosen - entering[following]
         entering, before = np.minimum(entering, (costs - leaving[:, None]).min(axis=0)), entering
-        if (before - entering <= _ROUNDING * np.abs(chosen)[following.argsort()]).all():
+        if (before - entering <= tolerance).all():
             break
     return [leaving, entering]
 
@@ -93,9 +100,7 @@ def _ranked(costs: np.ndarray, symmetric: bool, solving: bool) -> np.ndarray:
     matrices = [costs] if symmetric else [costs, costs.T]
     if not symmetric:  # a place that is dear from everywhere would be on no list
         np.fill_diagonal(costs, np.inf)
-        prices[0] = costs.min(axis=1)
-        prices[1] = (costs - prices[0][:, None]).min(axis=0)
-        prices = assignment_prices(costs) if solving else prices
+        prices = assignment_prices(costs) if solving else _rough_prices(costs)
     sides = []
     for matrix, others in zip(matrices, prices[::-1], strict=True):
         columns, reduced = _least(matrix - others[None], _PRICED)
