@@ -38,6 +38,7 @@ nav:
       - start/which-algorithm.md
   - How to:
       - how-to/tables.md
+      - how-to/rules.md
       - how-to/plans.md
       - how-to/runs.md
       - how-to/exact.md
@@ -52,6 +53,7 @@ nav:
       - reference/families.md
       - reference/models.md
       - reference/model-files.md
+      - reference/sheets.md
       - reference/file-formats.md
       - reference/compatibility.md
       - Python API:

@@ -12,6 +12,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 former_homes.install()
 
 if TYPE_CHECKING:
+    from .account import Account
     from .algorithms import (
         EO,
         GA,
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
     from .errors import CheckpointWarning, ClusterError, EvaluationError, InputError, PrecisionWarning, RestartWarning
     from .files.family import Family
     from .files.instances import generate, load
-    from .files.text import Source
+    from .files.text import ReadingWarning, Source
     from .problem import Objective, Problem
     from .results.indicators import additive_epsilon, attainment_surface, coverage, hypervolume, igd_plus
     from .results.pick import Pick
@@ -69,6 +70,7 @@ __all__ = [
     "NSGA2",
     "PAES",
     "PBAA",
+    "Account",
     "AskTell",
     "Assignment",
     "Binary",
@@ -92,6 +94,7 @@ __all__ = [
     "PrecisionWarning",
     "Problem",
     "Progress",
+    "ReadingWarning",
     "Real",
     "RestartWarning",
     "Result",
@@ -146,7 +149,8 @@ _HOMES = {
     "Family": "files.family",
     "generate": "files.instances",
     "load": "files.instances",
-    "Source": "files.text",
+    **dict.fromkeys(("ReadingWarning", "Source"), "files.text"),
+    "Account": "account",
     "Objective": "problem",
     "Problem": "problem",
     "AskTell": "runtime.ask_tell",

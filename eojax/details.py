@@ -74,6 +74,16 @@ class Shop(NamedTuple):
     due: np.ndarray | None  # (jobs,)
 
 
+class Sums(NamedTuple):
+    """The Q sums that a planner's rules keep in a range, such as each agent's load of each resource."""
+
+    names: tuple[str, ...]  # of each one's resource or limit
+    owners: np.ndarray  # (Q,) the value that it belongs to, or -1
+    least: np.ndarray  # (Q,) -inf for none
+    most: np.ndarray  # (Q,) inf for none
+    used: np.ndarray  # (P, Q) by each solution
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Details:
     """A *pair* is a component with one of its values, numbered component * values + value.
@@ -95,6 +105,7 @@ class Details:
     parts: tuple[Part, ...] = ()  # only a user's own problem has these
     route: Route | None = None  # only a tour has this
     shop: Shop | None = None  # and only a flow shop this
+    sums: Sums | None = None  # in place of the capacities, if a planner's rules became a linear model
 
 
 def held_pairs(

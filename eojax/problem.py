@@ -15,6 +15,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
+from .account import Account
 from .compilation import evaluate_on_host
 from .details import Details
 from .encoding import Encoding, Labels, checked_values, widened
@@ -64,6 +65,13 @@ class Work(NamedTuple):
     neighbour: int
 
 
+class Leeway(NamedTuple):
+    """What a plan that is written by hand need not spell out, for each of the n components."""
+
+    wholes: tuple[str, ...]  # the name of what it is a part of, which will do for its own
+    absent: tuple[int | None, ...]  # its value if the plan leaves all of that out; None if it may not
+
+
 class Problem(ABC):
     """A problem with one or more objectives. Subclass it to give the search fast deltas; otherwise use `define`.
 
@@ -79,6 +87,7 @@ class Problem(ABC):
         constrained: False promises that every solution is feasible, which saves work.
         needs_x64: whether its sums need 64 bits on the device.
         name: for summaries and plots.
+        account: what was read and what was left unused, if the problem came from tables.
     """
 
     array_fields: ClassVar[tuple[str, ...]] = ()
@@ -91,6 +100,7 @@ class Problem(ABC):
     objectives: tuple[Objective, ...]
     name: str = ""
     origin: dict[str, Any] | None = None  # the source and options that `load` was given
+    account: Account | None = None
     needs_x64: bool = False
     prefers_x64: bool | None = None  # whether `solve` uses them although 32 would run; by default, for real variables
     most_points: int | None = None  # that a default archive keeps and that members see, if solutions are very long
@@ -244,6 +254,10 @@ class Problem(ABC):
     def labels(self) -> Labels:
         """Host. The names to use in files and reports."""
         return self.encoding.labels()
+
+    def leeway(self) -> Leeway | None:
+        """Host. For reading a plan as a start; None if it must give every component under its own name."""
+        return None
 
     def details(self, solutions: np.ndarray) -> Details:
         """Host. What a result keeps, to describe these (P, n) solutions by."""

@@ -57,7 +57,7 @@ def test_the_sample_files_load(tmp_path):
     for sample in blocks(ROOT / "docs" / "reference" / "file-formats.md", "text"):
         (tmp_path / "sample").write_text(sample)
         loaded.append(eojax.load(tmp_path / "sample").family)
-    assert loaded == ["gap", "knapsack", "knapsack", "mqap", "space", "tour", "flowshop", "flowshop", "zdt"]
+    assert loaded == ["gap", *["knapsack"] * 5, "mqap", "mqap", "space", "tour", "flowshop", "flowshop", "zdt"]
 
 
 def test_links():

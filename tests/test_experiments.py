@@ -27,6 +27,7 @@ def test_the_highs_reference_is_the_enumerated_front():
     assert complete and sorted(front.tolist()) == enumerated_front(problem).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 3])
 @pytest.mark.parametrize("peer", ["HiGHS", "CP-SAT"])
 def test_the_sweeps_of_a_model_find_the_enumerated_front(peer, count):
@@ -59,6 +60,26 @@ def test_an_assignment_or_a_knapsack_is_the_same_problem_as_a_model():
     ):
         feasible = violation <= 0
         assert feasible.any() and (feasible == (broken <= 0)).all() and (objectives == stated)[feasible].all()
+
+
+@pytest.mark.parametrize("objectives", [("Cost", "Largest load", "Value"), ("Risk", "Largest share")])
+def test_a_planners_rules_are_the_same_problem_as_their_plain_model(objectives, tmp_path):
+    import table_rules
+
+    staffing = table_rules.random_staffing(objectives, 4, jobs=12, agents=3)
+    roomy = tuple(each._replace(most=1.5 * each.most) for each in staffing.resources)  # for random plans to fit
+    staffing = staffing._replace(resources=roomy)
+    rules, plain = table_rules.from_workbook(staffing, tmp_path), table_rules.from_mps(staffing, tmp_path)
+    jobs = np.repeat(np.arange(12), staffing.people)
+    plans = np.random.default_rng(0).integers(3 + staffing.optional[jobs], size=(20_000, len(jobs)))
+    given = np.zeros((len(plans), 12, 4))
+    given[np.arange(len(plans))[:, None], jobs, plans] = 1
+    allowed = (given[..., :3] <= staffing.allowed.T).all(axis=(1, 2))  # the plain model has bounds for these
+    plans, given = plans[allowed], given[allowed]
+    values = np.hstack([given[..., :3].reshape(-1, 36), 1 - given[..., 3], np.zeros((len(plans), 1))])
+    (ours, violation), (theirs, broken) = rules.measure(plans), plain.measure(values)
+    feasible = violation <= 0
+    assert feasible.any() and (feasible == (broken <= 0)).all() and (ours == theirs)[feasible].all()
 
 
 @pytest.mark.slow

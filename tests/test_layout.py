@@ -11,7 +11,7 @@ from support import ROOT
 # Each may import only from itself and those before it. Single files come first, and then the folders.
 LAYERS = [
     *("version", "former_homes", "errors", "settings", "units", "validation", "details", "spread", "traces"),
-    "schedules",
+    *("schedules", "account"),
     *("compilation", "encoding", "problem", "kernels", "encodings", "algorithms", "custom", "files", "proof"),
     *("results", "runtime", "studies", "cli", "__main__"),
 ]
@@ -88,10 +88,11 @@ def test_the_engine_imports_down_the_layers_and_no_family():
     assert not upward
 
 
-def test_a_family_imports_no_other_and_nothing_that_runs_it():
+def test_a_family_imports_no_other_but_linear_and_nothing_that_runs_it():
+    """A planner's rules become a linear model."""
     for name in (name for name in FILES if part(name, 1) == "problems" and part(name, 2)):
         for other in IMPORTS[name]:
-            own = part(other, 1) == "problems" and part(other, 2) == part(name, 2)
+            own = part(other, 1) == "problems" and part(other, 2) in (part(name, 2), "linear")
             assert own or part(other, 1) in LAYERS[: LAYERS.index("results")], (name, other)
 
 

@@ -17,6 +17,7 @@ from ..version import __version__
 from . import (
     compare_command,
     generate_command,
+    inspect_command,
     list_command,
     pick_command,
     report_command,
@@ -32,6 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("solve")(solve_command.command)
+app.command("inspect")(inspect_command.command)
 app.command("pick")(pick_command.command)
 app.command("report")(report_command.command)
 app.command("compare")(compare_command.command)
@@ -59,7 +61,7 @@ def _plain_doubts() -> Iterator[None]:
     show_others = warnings.showwarning
 
     def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-        if category is ReadingWarning:
+        if issubclass(category, ReadingWarning):
             print(f"eojax: {message}", file=sys.stderr)
         else:
             show_others(message, category, *place, **more)

@@ -20,8 +20,8 @@ def command(
     """Write a random instance, as text or as a template of tables to fill in."""
     from ..files.instances import generate_text, write_generated
 
-    text = generate_text(family, seed, dict(parse_pairs(settings or [])))
+    chosen = dict(parse_pairs(settings or []))
     if out is None:
-        print(text, end="")
+        print(generate_text(family, seed, chosen), end="")
     else:
-        write_generated(family, text, out)
+        write_generated(family, seed, chosen, out)

@@ -6,7 +6,7 @@ from ..settings import Settings
 def command() -> None:
     """Show the algorithms, problem families and examples, with every setting and default."""
     from ..algorithms import ALGORITHMS, DEFAULT
-    from ..files.family import families
+    from ..files.family import families, formats_of
     from ..files.instances import examples, load
 
     print("Algorithms (eojax solve --algorithm NAME --set KEY=VALUE)")
@@ -15,8 +15,12 @@ def command() -> None:
         _print_settings(algorithm())
     print("\nProblem families (eojax generate NAME --set KEY=VALUE)")
     for name, family in families().items():
-        print(f"\n  {name}: {family.summary}; reads {family.formats} files")
+        print(f"\n  {name}: {family.summary}")
         _print_settings(family.generator or Settings())
+    print("\nText formats (eojax solve FILE --format NAME; a family's name stands for any of its formats)\n")
+    for name, family in families().items():
+        for form in formats_of(family):
+            print(f"  {form.name:<16} {name:<10} {form.title}")
     print("\nExamples (eojax solve NAME)\n")
     for name in examples():
         print(f"  {name}: {load(name)!r}")

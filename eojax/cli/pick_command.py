@@ -60,13 +60,16 @@ def command(
 
 
 def _terms(result: "Result", option: str, given: list[str] | None) -> dict[str, Any] | None:
-    terms, senses = {}, dict(zip(result.objective_names, result.senses, strict=True))
+    from ..results.criteria import objective_column
+
+    terms = {}
     for text in given or []:
         if not (term := _TERM.fullmatch(text.strip())) or (option == "--weight" and term[2] != "="):
             raise InputError(f"{option} is written NAME=VALUE, as in {result.objective_names[-1]}=60, not {text!r}")
         name, sign, value = term.groups()
-        if (sign, senses.get(name)) in ((">=", "min"), ("<=", "max")):
-            raise InputError(f"{name} is {senses[name]}imised, so its limit cannot be written with {sign}")
+        name, sense = result.objective_names[column := objective_column(result, name)], result.senses[column]
+        if (sign, sense) in ((">=", "min"), ("<=", "max")):
+            raise InputError(f"{name} is {sense}imised, so its limit cannot be written with {sign}")
         if name in terms:
             raise InputError(f"{option} is given twice for {name}")
         terms[name] = value

@@ -11,23 +11,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from ..errors import CheckpointWarning, ClusterError, InputError, RestartWarning
 from ..settings import parse_pairs
+from .inspect_command import load_for_account
+from .reading_options import Instance, with_reading_options
 
 if TYPE_CHECKING:
     from ..results.result import Result
 
 
+@with_reading_options
 def command(
-    instance: Annotated[
-        list[str],
-        Argument(
-            help="An instance file, a workbook, a folder of CSV files, or an example such as gap-demo. "
-            "For a tour, a TSPLIB file for each objective, or their folder."
-        ),
-    ],
+    instance: Instance,
     algorithm: Annotated[str, Option(metavar="NAME", help="See `eojax list`.")] = "guided-eo",
     settings: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting of the algorithm. Repeatable.")
@@ -44,29 +41,8 @@ def command(
     ] = False,
     archive_size: Annotated[int | None, Option(metavar="N", help="Keep at most N evenly spread points.")] = None,
     start: Annotated[
-        Path | None, Option(metavar="FILE", help="Start from a result (.json or .csv), or a solution on each line.")
+        Path | None, Option(metavar="FILE", help="Start from a result, a picked plan, or a solution on each line.")
     ] = None,
-    index: Annotated[int | None, Option(metavar="N", help="Which instance of a file with several, from 1.")] = None,
-    maximise: Annotated[bool, Option("--maximise", "--maximize", help="An assignment's costs are profits.")] = False,
-    penalties: Annotated[
-        list[str] | None, Option("--penalty", metavar="RULE=P", help="The penalty of a kind of office rule.")
-    ] = None,
-    no_hard_rules: Annotated[bool, Option("--no-hard-rules", help="Leave a building's hard rules out.")] = False,
-    profits: Annotated[
-        list[str] | None, Option("--profit", metavar="COLUMN", help="A column of items to maximise. Repeatable.")
-    ] = None,
-    flows: Annotated[
-        list[str] | None, Option("--flow", metavar="SHEET", help="A layout's grid to minimise. Repeatable.")
-    ] = None,
-    objectives: Annotated[
-        list[str] | None,
-        Option("--objective", metavar="NAME", help="Of a flow shop, or of a tour's tables. Repeatable."),
-    ] = None,
-    last_rows: Annotated[
-        int | None, Option(metavar="K", help="How many of an LP file's last rows are its objectives.")
-    ] = None,
-    decimal: Annotated[str | None, Option(metavar="MARK", help="In tables that leave doubt: point or comma.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Of CSV files not in Unicode, as in cp1250.")] = None,
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write .json, .html, .xlsx, .csv, .png or .svg. Repeatable.")
     ] = None,
@@ -87,6 +63,8 @@ def command(
     processes: Annotated[int | None, Option(metavar="N", help="How many processes solve together.")] = None,
     process_id: Annotated[int | None, Option(metavar="I", help="This process's number, from 0.")] = None,
     quiet: Annotated[bool, Option("--quiet", help="No progress bar and no summary.")] = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find an instance's trade-off front."""
     # Importing and tracing make millions of lasting objects, which the collector would keep scanning.
@@ -122,15 +100,9 @@ def command(
         check_spares(path, instance, "instance")
         if checkpoint is not None and os.path.realpath(path) == os.path.realpath(os.path.expanduser(checkpoint)):
             raise InputError(f"{path}: it is given to both --out and --checkpoint")
-    reading: dict[str, Any] = {
-        "index": index,
-        "maximise": maximise or None,
-        "penalties": parse_pairs(penalties or []) or None,
-        "hard_rules": False if no_hard_rules else None,
-    }
-    reading |= {"profits": profits, "flows": flows, "objectives": objectives}
-    reading |= {"last_rows": last_rows, "decimal": decimal, "encoding": encoding}
-    problem = load(instance, **{name: value for name, value in reading.items() if value is not None})
+    problem = load(instance, **reading) if quiet else load_for_account(instance, reading)
+    if problem.account is not None and not quiet:
+        print(problem.account.brief(), end="\n\n", flush=True)
 
     use_compile_cache()
     options: dict[str, Any] = {"seconds": seconds, "iterations": iterations, "evaluations": evaluations, "seed": seed}

@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
@@ -13,8 +13,9 @@ import numpy as np
 from ..errors import InputError
 from ..problem import Problem
 from ..settings import Settings
-from .sheets.book import Book
-from .sheets.export import Rows
+from .outlines import Agreement, Outline
+from .sheets.form import Sheets
+from .sheets.ledger import Reading
 from .text import Source
 
 
@@ -26,22 +27,23 @@ class InstanceGenerator(Settings, ABC):
         """An instance in the family's file format."""
 
 
-class Sheets(NamedTuple):
-    """A built-in family's form as tables."""
-
-    layouts: tuple[tuple[str, ...], ...]  # the names of the sheets that it is known by, in each of its forms
-    read: Callable[[Book, Any], Problem]  # takes `options`, with the user's changes
-    write: Callable[[Any], Mapping[str, Rows]]
-    options: Settings
-    # With this, it gives way to any other family that has a sheet in the book, unless it says that the book is its own.
-    claims: Callable[[Book], bool] | None = None
-
-
 class Several(NamedTuple):
     """A family's form as a file for each objective."""
 
     suffixes: tuple[str, ...]  # that such files are known by in a folder
     read: Callable[[Sequence[Source]], Problem]
+
+
+class Format(NamedTuple):
+    """One of a built-in family's text formats. It is told by `recognises`, or else by its `outline`."""
+
+    name: str  # for --format
+    title: str
+    read: Callable[[Source, Any], Problem]  # takes `options`, with the user's changes
+    recognises: Callable[[Source], bool] | None = None
+    outline: Callable[[Outline], object] | None = None  # of bare numbers; it raises an InputError unless they add up
+    needs: Agreement = Agreement.ROWS  # of the file's lines with that outline, unless the user names the format
+    options: Settings = Settings()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,7 @@ class Family:
         sheets: its form as a workbook.
         fallback: for a format of bare numbers, which is tried after those that are easier to tell.
         several: its form as a file for each objective.
+        text_formats: a built-in family's formats, each with a name of its own.
     """
 
     name: str
@@ -71,6 +74,24 @@ class Family:
     sheets: Sheets | None = None
     fallback: bool = False
     several: Several | None = None
+    text_formats: tuple[Format, ...] = ()
+
+
+def family_of_formats(*text_formats: Format, **fields: Any) -> Family:
+    """The first format is the one that the generator writes."""
+    return Family(
+        formats=" or ".join(form.title for form in text_formats),
+        recognises=lambda source: any(form.recognises and form.recognises(source) for form in text_formats),
+        read=text_formats[0].read,
+        options=text_formats[0].options,
+        text_formats=text_formats,
+        **fields,
+    )
+
+
+def formats_of(family: Family) -> tuple[Format, ...]:
+    only = Format(family.name, family.formats, family.read, family.recognises, options=family.options)
+    return family.text_formats or (only,)
 
 
 @cache
@@ -91,9 +112,10 @@ def families() -> dict[str, Family]:
 
 def chosen_options(defaults: Settings, given: dict[str, Any], refusal: str) -> Settings:
     """The defaults with the user's changes. `refusal` is for an option of another format, whose name replaces {}."""
-    known = {"decimal", "encoding"}
+    known = {*Reading.rules()}
     for family in families().values():
-        known |= {*family.options.rules(), *(family.sheets.options.rules() if family.sheets else ())}
+        known |= {name for form in formats_of(family) for name in form.options.rules()}
+        known |= {*(family.sheets.options.rules() if family.sheets else ())}
     for name in (given.keys() - defaults.rules().keys()) & known:
         raise InputError(name.join(refusal.rsplit("{}", 1)))
     return defaults.replace(**given)

@@ -15,8 +15,8 @@ from ..errors import InputError, unknown
 from ..problem import Problem
 from ..settings import SEED
 from .destinations import write_atomically
-from .family import chosen_options, families
-from .lookalikes import lookalike
+from .family import InstanceGenerator, chosen_options, families
+from .recognition import candidates, format_of
 from .sheets.csv_folder import files_in, table_files
 from .tabular_problems import holds_tables, load_tables, names_a_problem
 from .templates import is_template, write_template
@@ -33,21 +33,32 @@ def load(source: str | PathLike[str] | Sequence[str | PathLike[str]] | Mapping[s
     """Read an instance, and tell its family from its content.
 
     Args:
-        source: a text file, a workbook, a folder of CSV files, data frames by name, or a bundled example's name.
+        source: a text file, a workbook, a CSV file or a folder of them, data frames by name, or an example's name.
             For a tour also a list or a folder of TSPLIB files, with one for each objective.
         **options: how to read it. Those that apply depend on the format.
 
     Keyword Args:
+        format (str): a family, or one of its formats, for a file that leaves doubt. `eojax list` shows the names.
         index (int): which of the instances in an OR-Library or Taillard file, counting from 1.
         maximise (bool): an assignment's costs are profits.
         penalties (dict): by kind of office rule.
         hard_rules (bool): False leaves a building's hard rules out.
         profits (list): the columns of a knapsack's table that are the objectives.
         flows (list): the grids of a layout that are the objectives.
-        objectives (list): those of a flow shop, or the costs in a tour's tables that are the objectives.
+        objectives (list or dict): those of a flow shop or of tables, by name; or names with "min" or "max".
+        limits (list): more limits on the columns of a selection, as in "cost<=100".
+        sheets (dict): the sheet that plays each part, as in {"agents": "Staff"}.
+        columns (dict): the column that plays each part, as in {"capacity": "Free hours"}.
+        ignore (list): sheets, columns and rows to leave out, by name.
+        keep (list): those to read as they stand, although they are hidden or in doubt.
+        convert (dict): what units are worth, as in {"day": "7.5 h"}.
+        rows (str): "jobs" or "agents", for a lone cost grid.
         last_rows (int): how many of an LP file's last rows are its objectives, where that is in doubt.
         decimal (str): "point" or "comma", for tables that leave the decimal mark in doubt.
         encoding (str): the code page of CSV files that are not in Unicode.
+
+    Warns:
+        ReadingWarning: if part of some tables was left unused. The problem's `account` has the whole reading.
 
     Examples:
         >>> eojax.load("gap-demo")
@@ -82,13 +93,19 @@ def _load_named(name: str, options: dict[str, Any]) -> Problem:
 
 
 def _load_several(texts: list[Source], options: dict[str, Any]) -> Problem:
+    own = dict(options)
+    name = own.pop("format", None)
     able = [family for family in families().values() if family.several]
-    family = next((family for family in able if family.recognises(texts[0])), None)
-    strangers = [text for text in texts if family is None or not family.recognises(text)]
-    if family is None or family.several is None or strangers:
-        formats = " or ".join(family.formats for family in able)
-        raise strangers[0].error(f"only {formats} files can be given several at a time, and this is not one")
-    chosen_options(family.options, options, f"{texts[0].name}: {{}} does not apply to a {family.name} file")
+    formats = " or ".join(family.formats for family in able)
+    if name is None:
+        family = next((family for family in able if family.recognises(texts[0])), None)
+        if strangers := [text for text in texts if family is None or not family.recognises(text)]:
+            raise strangers[0].error(f"only {formats} files can be given several at a time, and this is not one")
+    else:
+        family = candidates(name)[0].family
+    if family is None or family.several is None:
+        raise texts[0].error(f"only {formats} files can be given several at a time, but the format is {name}")
+    chosen_options(family.options, own, f"{texts[0].name}: {{}} does not apply to a {family.name} file")
     return family.several.read(texts)
 
 
@@ -97,21 +114,11 @@ def _plain(value: Any) -> Any:
 
 
 def _load_text(text: Source, options: dict[str, Any]) -> Problem:
-    for family in sorted(families().values(), key=lambda family: family.fallback):
-        if family.recognises(text):
-            if family.fallback and (other := lookalike(text)):
-                raise text.error(f"this is laid out as {other}, which is not among the formats: {_formats()}")
-            refusal = f"{text.name}: {{}} does not apply to a {family.name} file"
-            return family.read(text, chosen_options(family.options, options, refusal))
-    if text.name.lower().endswith((".csv", ".tsv")):
-        raise text.error(f"a problem has several tables, so name their folder: {Path(text.name).parent}{os.sep}")
-    start = len(text.text) - len(text.text.lstrip())
-    opening = text.text[start : start + 40].partition("\n")[0]
-    raise text.error(f"no known format begins with {opening!r}; the formats are {_formats()}", start)
-
-
-def _formats() -> str:
-    return ", ".join(f"{family.formats} ({family.name})" for family in families().values())
+    own = dict(options)
+    family, form = format_of(text, own.pop("format", None))
+    which = f" in the format {form.name}" * (len(family.text_formats) > 1)
+    refusal = f"{text.name}: {{}} does not apply to a {family.name} file{which}"
+    return form.read(text, chosen_options(form.options, own, refusal))
 
 
 def _find(name: str) -> Source:
@@ -120,9 +127,9 @@ def _find(name: str) -> Source:
         return Source(name, examples()[name].read_text(encoding="utf-8"))
     if not os.path.lexists(path):
         beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) and path.parent.is_dir() else []
-        candidates = {other: str(path.with_name(other)) for other in beside} | {key: key for key in examples()}
-        near = difflib.get_close_matches(path.name, candidates, n=1)
-        hint = f"did you mean {candidates[near[0]]!r}?" if near else f"the examples are {', '.join(examples())}"
+        known = {other: str(path.with_name(other)) for other in beside} | {key: key for key in examples()}
+        near = difflib.get_close_matches(path.name, known, n=1)
+        hint = f"did you mean {known[near[0]]!r}?" if near else f"the examples are {', '.join(examples())}"
         raise InputError(f"{name}: there is no such file or example; {hint}")
     return read_source(path)
 
@@ -141,10 +148,9 @@ def generate(family: str, *, seed: int = 0, out: str | PathLike[str] | None = No
         >>> eojax.generate("gap", type="D", agents=5, jobs=40, seed=1)
         GAP(5 agents, 40 jobs)
     """
-    text = generate_text(family, seed, settings)
-    if out is not None:
-        write_generated(family, text, out)
-    return _generated(family, text)
+    if out is not None and (problem := write_generated(family, seed, settings, out)) is not None:
+        return problem
+    return _generated(family, generate_text(family, seed, settings))
 
 
 def _generated(family: str, text: str) -> Problem:
@@ -153,19 +159,30 @@ def _generated(family: str, text: str) -> Problem:
     return problem
 
 
-def write_generated(family: str, text: str, out: str | PathLike[str]) -> None:
+def write_generated(family: str, seed: int, settings: dict[str, Any], out: str | PathLike[str]) -> Problem | None:
+    """The problem, if writing it took making it."""
     if is_template(path := os.path.expanduser(out)):
-        write_template(families()[family], _generated(family, text), path)
-    elif path.lower().endswith(".csv"):
-        raise InputError(f"{out}: a problem has several tables, so name a folder for them, as in {path[:-4]}/")
-    else:
-        write_atomically(path, text.encode())
+        generator, random = _generator(family, seed, settings)
+        problem, ruled = _generated(family, generator.text(random)), getattr(generator, "with_rules", False)
+        write_template(families()[family], problem, path, random if ruled else None)
+        return load(path) if ruled else problem
+    if path.lower().endswith(".csv"):
+        raise InputError(f"{out}: a template has several tables, so name a folder for them, as in {path[:-4]}/")
+    write_atomically(path, generate_text(family, seed, settings).encode())
+    return None
 
 
-def generate_text(family: str, seed: int, settings: dict[str, Any]) -> str:
-    """A random instance of `family`, in its file format."""
+def _generator(family: str, seed: int, settings: dict[str, Any]) -> tuple[InstanceGenerator, np.random.Generator]:
     if family not in families():
         raise unknown("family", family, families())
     if (generator := families()[family].generator) is None:
         raise InputError(f"the {family} family has no generator")
-    return generator.replace(**settings).text(np.random.default_rng(SEED.check("seed", seed)))
+    return generator.replace(**settings), np.random.default_rng(SEED.check("seed", seed))
+
+
+def generate_text(family: str, seed: int, settings: dict[str, Any]) -> str:
+    """A random instance of `family`, in its file format."""
+    generator, random = _generator(family, seed, settings)
+    if families()[family].sheets and getattr(generator, "with_rules", False):
+        raise InputError("only tables can state rules: write them to an .xlsx workbook or a folder, with --out or out=")
+    return generator.text(random)

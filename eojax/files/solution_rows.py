@@ -3,27 +3,26 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
-from functools import cache
 from itertools import groupby
 
 import numpy as np
 
-from ..details import Names, value_names_by_component
-from ..errors import InputError, unknown
+from ..details import value_names_by_component
+from ..errors import InputError
 from ..problem import Problem
 from .numbers import plain_text
-from .sheets.export import as_text
+from .start_cells import MOST_TITLE_ROWS, NUMBER, finder, value_reader
 from .text import Source
 
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
-_TRUTH = {"false": 0, "true": 1}
 # Excel's hint at the separator, and comments; but not a row that begins with an error such as #N/A.
 _SKIPPED = re.compile(r"\A\s*sep=.\n|(?m:^[ \t]*#(?!N/A|[A-Z/0]+[!?]|#*[,;\t]).*)")
-_MOST_TITLE_ROWS = 10  # searched for the header; further down, a match would be data
 
 Row = tuple[int, list[str]]  # its line number and cells
+
+
+class Headless(InputError):
+    """A fault in a table that has words, but no header that names every component."""
 
 
 def _rows(source: Source, separator: str) -> list[Row]:
@@ -43,52 +42,14 @@ def _rows(source: Source, separator: str) -> list[Row]:
     return rows
 
 
-def _finder(names: Sequence[str]) -> Callable[[str], int | None]:
-    """Finds a name's position, by its own spelling or else in any case. Of equal names it finds the last."""
-
-    def loose(text: str) -> str:
-        return unicodedata.normalize("NFKC", text).casefold().strip().removeprefix("'")
-
-    exact = {name.strip(): at for at, name in enumerate(names)}
-    near = {loose(name): at for at, name in enumerate(names)}
-    distinct = len(near) == len(exact)
-
-    def find(text: str) -> int | None:
-        spellings = (text.strip(), as_text(text).strip(), text.removeprefix("'"))
-        found = next((exact[spelling] for spelling in spellings if spelling in exact), None)
-        return near.get(loose(text)) if found is None and distinct else found
-
-    return find
-
-
 def _under_header(rows: list[Row], components: Sequence[str]) -> list[Row] | None:
     """The components' columns, if one of the first rows names them all."""
-    for at, (_, header) in enumerate(rows[:_MOST_TITLE_ROWS]):
-        columns = [column for column in map(_finder(header), components) if column is not None]
-        a_solution = len(header) == len(components) and all(map(_NUMBER.fullmatch, header))
+    for at, (_, header) in enumerate(rows[:MOST_TITLE_ROWS]):
+        columns = [column for column in map(finder(header), components) if column is not None]
+        a_solution = len(header) == len(components) and all(map(NUMBER.fullmatch, header))
         if len(set(columns)) == len(components) and not a_solution:
             return [(line, [cells[c] if c < len(cells) else "" for c in columns]) for line, cells in rows[at + 1 :]]
     return None
-
-
-def _value_reader(names: Names, hint: str) -> Callable[[str], float]:
-    """Reads a cell as one of these names; or without any, as a number."""
-    find = _finder(names or ())
-
-    @cache
-    def value(cell: str) -> float:
-        if not cell:
-            raise InputError("a value is missing")
-        if names is not None:
-            if (found := find(cell)) is None:
-                raise unknown("value", cell, names)
-            return found
-        word = plain_text(cell).strip().lower()
-        if word not in _TRUTH and not _NUMBER.fullmatch(word):
-            raise InputError(f"{cell!r:.40} is not a number{hint}")
-        return _TRUTH[word] if word in _TRUTH else float(word.replace(",", "."))
-
-    return value
 
 
 def read_solution_rows(source: Source, problem: Problem) -> np.ndarray:
@@ -109,12 +70,13 @@ def read_solution_rows(source: Source, problem: Problem) -> np.ndarray:
         raise source.error("it holds no solution")
     readers: list[Callable[[str], float]] = []
     for own, run in groupby(names):  # neighbours with the same names share a reader, and so its cache
-        readers += [_value_reader(own, hint)] * len([*run])
+        readers += [value_reader(own, hint)] * len([*run])
     solutions = []
     for line, cells in rows:
         try:
             given = [read(cell) for read, cell in zip(readers, cells, strict=False)]
             solutions.append(problem.checked(np.array(given)))
         except InputError as error:
-            raise InputError(f"{source.name}, line {line}: {error}") from None
+            kind = Headless if hint and hint in str(error) else InputError
+            raise kind(f"{source.name}, line {line}: {error}") from None
     return np.array(solutions) + 0

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from ..errors import InputError
 from ..problem import Problem
 from .destinations import write_atomically
@@ -16,10 +18,12 @@ def is_template(path: str) -> bool:
     return path.lower().endswith((".xlsx", "/", os.sep)) or os.path.isdir(path)
 
 
-def write_template(family: Family, problem: Problem, path: str) -> None:
+def write_template(family: Family, problem: Problem, path: str, random: np.random.Generator | None = None) -> None:
+    """With `random` draws, it has rules of every kind."""
     if family.sheets is None:
         raise InputError(f"{path}: the {family.name} family has no tables; name a text file instead")
-    sheets, folder = family.sheets.write(problem), Path(path)
+    with_rules, folder = family.sheets.with_rules, Path(path)
+    sheets = family.sheets.write(problem) if random is None or with_rules is None else with_rules(problem, random)
     if path.lower().endswith(".xlsx"):
         return write_atomically(path, workbook_bytes(sheets))
     try:

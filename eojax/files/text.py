@@ -30,7 +30,11 @@ _LEAST_NULS, _MOST_STRAY_NULS = 0.6, 0.1
 
 
 class ReadingWarning(UserWarning):
-    """A file was read in one way, where some tools would read it in another."""
+    """A file was read in one way, where some tools would read it in another; or part of it was left unused."""
+
+
+class AccountWarning(ReadingWarning):
+    """The lines of a problem's account that should not go unseen."""
 
 
 @dataclass(frozen=True)

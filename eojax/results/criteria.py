@@ -32,12 +32,14 @@ def knee(points: np.ndarray) -> int:
     return int(rows[worst[rows].argmin()])
 
 
-def _column(result: Record, name: Any) -> int:
-    names = result.objective_names
-    alike = [name] if name in names else [each for each in names if each.casefold() == str(name).casefold()]
-    if len(alike) != 1:
-        raise unknown("objective", name, names)
-    return names.index(alike[0])
+def objective_column(result: Record, name: Any) -> int:
+    """By an objective's name or else its title, each as it is spelled or else in any case."""
+    names, titles = result.objective_names, result.objective_titles
+    for spelled in (str, str.casefold):
+        for known in (names, titles):
+            if len(alike := [at for at, each in enumerate(known) if spelled(each) == spelled(str(name))]) == 1:
+                return alike[0]
+    raise unknown("objective", name, dict.fromkeys((*names, *titles)))
 
 
 def _by_objective(result: Record, noun: str, given: Any, rule: Rule) -> dict[int, float]:
@@ -46,7 +48,12 @@ def _by_objective(result: Record, noun: str, given: Any, rule: Rule) -> dict[int
             form = f"a mapping by name, as in {{{result.objective_names[-1]!r}: 1}}, or {count} numbers"
             raise InputError(f"the {noun}s must be {form}, not {given!r:.60}")
         given = {name: value for name, value in zip(result.objective_names, given, strict=True) if value is not None}
-    return {_column(result, name): rule.check(f"the {noun} of {name}", value) for name, value in given.items()}
+    values = {}
+    for name, value in given.items():
+        if (column := objective_column(result, name)) in values:
+            raise InputError(f"the {noun} of {result.objective_names[column]} is given twice")
+        values[column] = rule.check(f"the {noun} of {name}", value)
+    return values
 
 
 def _within(result: Record, limits: dict[int, float]) -> tuple[np.ndarray, str]:
@@ -78,7 +85,7 @@ def choose(result: Record, weights: Any, limits: Any, best: str | None) -> tuple
     points, every = shortfalls(result)[rows], range(len(result.senses))
     free = [at for at in every if at not in bounds] or [*every]
     if best is not None or (weights is None and len(free) == 1):
-        column = free[0] if best is None else _column(result, best)
+        column = free[0] if best is None else objective_column(result, best)
         given, why = {column: 1.0}, f"the {'lowest' if result.signs[column] > 0 else 'highest'} "
         why += result.objective_names[column]
     elif weights is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..details import PART_FORMS, Details, Map, Part, Places, Route, RowLimits, Shop, split_parts, unpacked_places
+from ..details import PART_FORMS, Details, Map, Part, Places, Route, RowLimits, Shop, Sums, split_parts, unpacked_places
 from .sequence_plan import leg_costs
 
 
@@ -20,21 +20,28 @@ def places_field(places: Places) -> str | tuple[int, ...]:
 
 
 def _limits_field(limits: np.ndarray) -> list[int | float | None]:
-    return [None if limit == np.inf else limit for limit in plain_numbers(limits)]
+    return [None if abs(limit) == np.inf else limit for limit in plain_numbers(limits)]
 
 
-def _limits(field: list[Any]) -> np.ndarray:
-    return np.array([np.inf if limit is None else float(limit) for limit in field])
+def _limits(field: list[Any], none: float = np.inf) -> np.ndarray:
+    return np.array([none if limit is None else float(limit) for limit in field])
 
 
 def details_fields(details: Details, rows: Iterable[int] | None = None) -> dict[str, Any]:
-    """A model's binding rows are given for the solutions in `rows`, or else for all."""
+    """A model's binding rows, and the limited sums, are given for the solutions in `rows`, or else for all."""
     fields: dict[str, Any] = vars(details) | {
         "pairs": details.pairs.tolist(),
         "amounts": [*map(plain_numbers, details.amounts)],
         "capacities": _limits_field(details.capacities),
     }
-    del fields["row_limits"], fields["parts"], fields["route"], fields["shop"]  # only some results have these fields
+    for name in ("row_limits", "parts", "route", "shop", "sums"):  # only some results have these fields
+        del fields[name]
+    rows = None if rows is None else list(rows)
+    if (sums := details.sums) is not None:
+        used = sums.used if rows is None else sums.used[rows]
+        ranges = {"least": _limits_field(sums.least), "most": _limits_field(sums.most)}
+        fields["sums"] = {"names": sums.names, "owners": sums.owners.tolist(), **ranges}
+        fields["sums"]["used"] = [*map(plain_numbers, used)]
     if (route := details.route) is not None:
         maps = [{"title": title, "points": [*map(plain_numbers, points)]} for title, points in route.maps]
         legs = {"legs": route.legs.tolist(), "costs": [*map(plain_numbers, route.costs)]}
@@ -74,6 +81,19 @@ def _row_limits(fields: dict[str, Any], solutions: int) -> RowLimits:
     if any(((places < 0) | (places >= count)).any() for places in map(unpacked_places, limits.reached)):
         raise ValueError("the details name a binding row that they lack")
     return limits
+
+
+def _sums(fields: dict[str, Any], values: int, solutions: int) -> Sums:
+    names, owners = tuple(map(str, fields["names"])), np.array(fields["owners"], float)
+    least, most, count = _limits(fields["least"], -np.inf), _limits(fields["most"]), len(names)
+    if not (owners.shape == least.shape == most.shape == (count,) and ((least < np.inf) & (most > -np.inf)).all()):
+        raise ValueError("the details' sums do not each have one owner, one least and one most")
+    if not np.isin(owners, np.arange(-1, values)).all():
+        raise ValueError("the details give a sum to an owner that the result lacks")
+    used = np.array(fields["used"], float)
+    if used.shape != ((solutions, count) if solutions else (0,)) or not np.isfinite(used).all():
+        raise ValueError(f"the details' sums must be {solutions:,} lists of {count:,} numbers")
+    return Sums(names, owners.astype(np.int64), least, most, used.reshape(solutions, count))
 
 
 def _part(fields: dict[str, Any]) -> Part:
@@ -137,6 +157,7 @@ def as_details(fields: dict[str, Any], values: list[str] | None, solutions: int)
         parts=tuple(map(_part, fields.get("parts", ()))),
         route=_route(fields["route"], len(values or ())) if "route" in fields else None,
         shop=_shop(fields["shop"], len(values or ())) if "shop" in fields else None,
+        sums=_sums(fields["sums"], len(values or ()), solutions) if "sums" in fields else None,
     )
     count = len(details.capacities)
     limited = not count or (columns and count == len(values or ()) if details.value else count <= len(columns))

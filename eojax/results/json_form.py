@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..account import account_fields, as_account
 from ..details import Details
 from ..files.text import Source, read_source
 from .details_form import as_details, check_orders, check_parts, details_fields, plain_numbers
@@ -60,6 +61,7 @@ def result_pieces(result: Record) -> Iterator[bytes]:
         "exact": result.exact,
         "proven": np.flatnonzero(result.proven).tolist(),
         **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        **({"account": account_fields(result.account)} if result.account else {}),
         "component_names": result.component_names,
         "value_names": result.value_names,
         "details": details_fields(result.details),
@@ -160,6 +162,7 @@ def _record(fields: dict[str, Any]) -> Record:
         least_violating=nearest,
         memory=None if memory is None else _rows(memory, size, "the memory").astype(float),
         details=details,
+        account=as_account(fields["account"]) if "account" in fields else None,
         component_names=components or tuple(f"x{index}" for index in range(held.shape[-1])),
         value_names=None if values is None else tuple(map(str, values)),
         **{name: fields[name] for name in _PLAIN_FIELDS if name in fields},

@@ -2,36 +2,21 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..details import by_name, value_names_by_component
 from .criteria import choose
+from .loads import Load, fullness, holder_lines, ranged_loads
 from .model_plan import Binding, binding_rows, left_out, model_lines, variable_rows
 from .part_plan import part_lines, parts_of
 from .record import Record
 from .sequence_plan import route_lines, route_rows, schedule_lines, schedule_rows
-from .summary import described, number, without_rounding_error
+from .summary import described, without_rounding_error
 
 NEAREST_MISS = "nothing feasible; the least-violating solution"
 _MOST_PRINTED = 40  # of a model's variables, and of its rows, so that each list fits on a screen
-
-
-class Load(NamedTuple):
-    """How full an agent, a room or a knapsack's limit is."""
-
-    name: str
-    used: float
-    capacity: float
-
-    @property
-    def spare(self) -> float:
-        """Negative if it is over."""
-        difference = self.capacity - self.used
-        return (
-            difference if math.isinf(difference) else without_rounding_error(difference, max(self.capacity, self.used))
-        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,8 +64,13 @@ class PlanView:
 
     @property
     def loads(self) -> tuple[Load, ...]:
-        """The `name`, `used`, `capacity` and `spare` of each capacity."""
+        """The `name`, `used`, `capacity` and `spare` of each capacity.
+
+        Under a planner's rules, each also has its `least`, `agent` and `resource`.
+        """
         details, amounts = self._result.details, self._amounts()
+        if details.sums is not None:
+            return ranged_loads(details.sums, self.index, self._result.value_names or ())
         if not (count := len(details.capacities)):
             return ()
         if details.value:
@@ -152,12 +142,10 @@ class PlanView:
             lines = part_lines(details.parts, self.solution, result.component_names, result.value_names, most)
         elif not details.value:
             taken = [name for name, value in self.plan.items() if value]
-            lines = [*map(_fullness, loads), f"{len(taken):,} of {len(self.solution):,} taken: {', '.join(taken)}"]
-        elif loads:
-            held: dict[str, list[str]] = {load.name: [] for load in loads}
-            for name, value in self.plan.items():
-                held[value].append(name)
-            lines = [f"{_fullness(load)}: {', '.join(held[load.name]) or 'empty'}" for load in loads]
+            lines = [f"{load.name} ({fullness(load)})" for load in loads]
+            lines.append(f"{len(taken):,} of {len(self.solution):,} taken: {', '.join(taken)}")
+        elif loads or (details.sums is not None and result.value_names):
+            lines = holder_lines(self.plan, result.value_names or (), loads)
         else:
             lines = [f"{name}: {value}" for name, value in self.plan.items()]
         if self.broken or details.rules is not None:
@@ -165,13 +153,6 @@ class PlanView:
             lines += [f"broken rules: {len(self.broken):,}", *(f"- {rule}" for rule in self.broken[:cut])]
             lines += left_out(len(self.broken), cut)
         return "\n  ".join([self.heading(), *lines])
-
-
-def _fullness(load: Load) -> str:
-    if math.isinf(load.capacity):
-        return f"{load.name} ({number(load.used)}, no limit)"
-    state = "full" if load.spare == 0 else f"{number(abs(load.spare))} {'under' if load.spare > 0 else 'over'}"
-    return f"{load.name} ({number(load.used)} of {number(load.capacity)}, {state})"
 
 
 def usual_plan(result: Record) -> PlanView | None:

@@ -1,19 +1,38 @@
 """Figures of a result. They never touch pyplot, so they need no display and leave no global state."""
 
 import io
+import re
+import textwrap
 import warnings
 
 import numpy as np
 from matplotlib import colormaps, rc_context
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from ..errors import InputError
 from ..spread import spread
 from .record import Record
-from .summary import counted, hypervolume_distance, number, title
+from .summary import counted, direction, hypervolume_distance, number, title
 
 _BLUE, _GREEN, _ORANGE, _RED = "#1f5fa8", "#1b9e77", "#d95f02", "#b2182b"
 _MOST_DOTS, _MOST_LINES = 5000, 400  # more would only blot each other out
+_LETTERS_IN_AN_INCH = 12  # of a label, with some to spare
+_MOST_LABEL_LINES = 6  # more would leave no room for the plot
+_PLAIN_POWERS = (-5, 10)  # an axis between these powers of ten has its numbers in full
+
+
+class _GroupedTicks(ScalarFormatter):
+    """As in 260,000, with no offset to add in one's head."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False)
+        self.set_powerlimits(_PLAIN_POWERS)
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return re.sub(r"(?<![.\d])\d{4,}", lambda whole: f"{int(whole[0]):,}", super().__call__(x, pos))
 
 
 class NotebookFigure(Figure):
@@ -34,6 +53,7 @@ def plot_front(result: Record) -> Figure:
         if count == 1:
             distance = f"at most {number(abs(proven.best_possible[0] - result.objectives[0, 0]))} from optimal"
         heading += ", proven optimal" if proven.optimal else f", {distance}" * bool(distance)
+    heading = _wrapped(heading, figure.get_figwidth())
     if count == 3:
         figure.suptitle(heading, parse_math=False, fontsize=11)
     else:
@@ -43,8 +63,21 @@ def plot_front(result: Record) -> Figure:
     return figure
 
 
-def _label(result: Record, column: int, joint: str = " ") -> str:
-    return f"{result.objective_names[column]}{joint}({result.senses[column]}imise)"
+def _wrapped(text: str, inches: float) -> str:
+    letters = max(int(inches * _LETTERS_IN_AN_INCH), 4)
+    return textwrap.fill(text, letters, max_lines=_MOST_LABEL_LINES, placeholder="…")
+
+
+def _label(result: Record, column: int, inches: float) -> str:
+    return _wrapped(f"{result.objective_titles[column]}, {direction(result.senses[column])}", inches)
+
+
+def _title_axes(axes: Axes, result: Record, columns: tuple[int, ...], inches: float, ticks: int) -> None:
+    """Across, and then up. Each has about so many inches for its title."""
+    for axis, column in zip((axes.xaxis, axes.yaxis), columns, strict=False):
+        axis.set_label_text(_label(result, column, inches), parse_math=False)
+        axis.set_major_formatter(_GroupedTicks())
+    axes.locator_params("x", nbins=ticks)
 
 
 def _shown(result: Record, most: int) -> np.ndarray:
@@ -63,7 +96,7 @@ def _draw_value(figure: Figure, result: Record) -> None:
         axes.scatter(result.objectives[0], [0], color=_BLUE, zorder=3, label="best found")
     if nearest := result.least_violating:
         axes.scatter(nearest.objectives, [0], marker="x", color=_RED, label="least-violating solution")
-    axes.set_xlabel(_label(result, 0), parse_math=False)
+    _title_axes(axes, result, (0,), inches=7, ticks=5)
     axes.set_yticks([])
     axes.margins(x=0.5)
 
@@ -84,8 +117,7 @@ def _draw_curve(figure: Figure, result: Record) -> None:
             axes.scatter(across[proven], up[proven], s=size, color=_GREEN, lw=0, zorder=4, label="proven optimal")
     if nearest := result.least_violating:
         axes.scatter(*nearest.objectives, marker="x", color=_RED, label="least-violating solution")
-    axes.set_xlabel(_label(result, 0), parse_math=False)
-    axes.set_ylabel(_label(result, 1), parse_math=False)
+    _title_axes(axes, result, (0, 1), inches=4, ticks=5)
     axes.grid(alpha=0.25)
 
 
@@ -95,10 +127,8 @@ def _draw_pairs(figure: Figure, result: Record) -> None:
     size = float(np.clip(3000 / max(len(points), 1), 3, 30))
     for axes, (across, up, third) in zip(figure.subplots(1, 3), ((0, 1, 2), (0, 2, 1), (1, 2, 0)), strict=True):
         dots = axes.scatter(points[:, across], points[:, up], c=points[:, third], s=size, lw=0)
-        figure.colorbar(dots, location="top").set_label(_label(result, third), parse_math=False)
-        axes.set_xlabel(_label(result, across), parse_math=False)
-        axes.set_ylabel(_label(result, up), parse_math=False)
-        axes.locator_params(nbins=4)
+        _title_axes(figure.colorbar(dots, location="top").ax, result, (third,), inches=2.7, ticks=2)
+        _title_axes(axes, result, (across, up), inches=2.7, ticks=2)
         axes.grid(alpha=0.25)
 
 
@@ -116,7 +146,12 @@ def _draw_parallel(figure: Figure, result: Record) -> None:
             axes.axvline(column, color="0.3", lw=0.8, ymin=0.08, ymax=0.92)
             for height, value in ((-0.05, worst[column]), (1.05, best[column])):
                 axes.text(column, height, number(value), ha="center", va="center", fontsize=8)
-    axes.set_xticks(every, [_label(result, column, "\n") for column in every], parse_math=False, fontsize=9)
+        key = figure.colorbar(ScalarMappable(cmap="viridis"), ax=axes, pad=0.02, aspect=40)
+        key.set_ticks([0, 1], labels=["worst", "best"])
+        key.set_label(_wrapped(f"line colour: {result.objective_titles[0]}", 4), parse_math=False)
+    labels = [_label(result, column, 9 / len(every)) for column in every]
+    axes.set_xticks(every, labels, parse_math=False, fontsize=9)
+    axes.set_xlim(-0.5, len(every) - 0.5)
     axes.set_yticks([0, 1], ["worst", "best"])
     axes.set_ylim(-0.1, 1.1)
 

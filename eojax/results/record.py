@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..account import Account, plain_title
 from ..details import Details
 from ..proof.optimality import Gap, is_exact, proven_gap, proven_points
 
@@ -85,6 +86,7 @@ class Record:
     value_names: tuple[str, ...] | None = None
     details: Details = field(default_factory=Details)
     instance: dict[str, Any] = field(default_factory=dict)
+    account: Account | None = None
     algorithm: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     seed: int = 0
@@ -99,6 +101,13 @@ class Record:
     def signs(self) -> np.ndarray:
         """(k,) 1 for each objective that is minimised, and -1 for each that is maximised."""
         return np.where(np.array(self.senses) == "min", 1.0, -1.0)
+
+    @property
+    def objective_titles(self) -> tuple[str, ...]:
+        """The objectives in the user's own words and units, or else in plain ones."""
+        titles = {each.name: each.title for each in self.account.objectives} if self.account else {}
+        family = str(self.instance.get("family"))
+        return tuple(titles.get(name) or plain_title(name, family) for name in self.objective_names)
 
     @property
     def gap(self) -> Gap | None:

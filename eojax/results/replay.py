@@ -9,7 +9,8 @@ from ..spread import default_capacity
 from .record import Record
 from .summary import number, proven_numbers
 
-_REPEATED = {"profits": "--profit", "flows": "--flow", "objectives": "--objective"}
+_REPEATED = {"profits": "--profit", "flows": "--flow", "objectives": "--objective", "limits": "--limit"}
+_REPEATED |= {name: f"--{name.removesuffix('s')}" for name in ("sheets", "columns", "ignore", "keep", "convert")}
 
 
 def _changed_settings(result: Record) -> dict[str, Any]:
@@ -38,7 +39,8 @@ def replay(result: Record) -> str:
     words = ["eojax", "solve", *("./" * file.startswith("-") + file for file in files)]
     for name, value in result.instance.get("options", {}).items():
         if name in _REPEATED:
-            words += [f"{_REPEATED[name]}={each}" for each in ([value] if isinstance(value, str) else value or [])]
+            entries = [*map("{0[0]}={0[1]}".format, value.items())] if isinstance(value, dict) else value or []
+            words += [f"{_REPEATED[name]}={each}" for each in ([value] if isinstance(value, str) else entries)]
         elif name == "hard_rules":
             words += ["--no-hard-rules"] * (not Rule("", bool).check(name, value))
         elif name == "penalties":
@@ -49,7 +51,7 @@ def replay(result: Record) -> str:
             )
             words += [word for pair in pairs for word in ("--penalty", pair)]
         elif value not in (None, False):
-            words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
+            words += [f"--{name.replace('_', '-')}"] + [str(value)] * (value is not True)
     words += ["--algorithm", result.algorithm]
     words += [word for name, value in settings.items() for word in ("--set", f"{name}={setting_text(value)}")]
     words += ["--seed", str(result.seed), "--iterations", str(result.iterations)] + ["--exact"] * result.exact_asked

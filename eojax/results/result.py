@@ -50,6 +50,7 @@ class Result(Record):
         compile_seconds: the time spent compiling before that.
         history: the counters, the front's size and each objective's best value, at moments along the run.
         instance: the problem's name, family and fingerprint, and how it was loaded.
+        account: what was read and what was left unused, if the problem came from tables.
         algorithm: its name.
         settings: all its settings, with which the run can be repeated.
         seed: of the random draws.
@@ -84,6 +85,8 @@ class Result(Record):
         index: int | None = None,
     ) -> Pick:
         """One point and its plan: by default the knee, the best compromise.
+
+        An objective may be called by its name, or by its title in `objective_titles`.
 
         Args:
             weights: how much each objective counts, once it is scaled to its range on the front.

@@ -1,7 +1,7 @@
 """A result in a few lines of text."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -39,12 +39,19 @@ def described(result: Record, objectives: Iterable[float]) -> str:
     return ", ".join(f"{name} {number(value)}" for name, value in zip(result.objective_names, objectives, strict=True))
 
 
-def findings(result: Record) -> list[str]:
-    return _front_lines(result) if result.status.feasible else _infeasible_lines(result)
+def direction(sense: str) -> str:
+    return f"{sense}imised"
+
+
+def value_range(result: Record, column: int, shown: Callable[[float], str] = number) -> tuple[float, str]:
+    """An objective's best value on the front, and its range from there to the worst in words."""
+    values = result.objectives[:, column]
+    best, worst = (values.min(), values.max())[:: 1 if result.senses[column] == "min" else -1]
+    return float(best), shown(best) + (f" to {shown(worst)}" if best != worst else "")
 
 
 def summary(result: Record) -> str:
-    lines = findings(result)
+    lines = _front_lines(result) if result.status.feasible else _infeasible_lines(result)
     work = [counted(result.iterations, "iteration"), counted(result.evaluations, "evaluation")]
     work += [counted(result.neighbours, "neighbour")] * (result.neighbours > 0)
     work += [f"{result.non_finite:,} with NaN or infinite values"] * (result.non_finite > 0)
@@ -56,9 +63,8 @@ def _front_lines(result: Record) -> list[str]:
     proven, lines = result.gap, []
     width = max(map(len, result.objective_names))
     for column, (name, sense) in enumerate(zip(result.objective_names, result.senses, strict=True)):
-        values = result.objectives[:, column]
-        best, worst = (values.min(), values.max())[:: 1 if sense == "min" else -1]
-        line = f"{name:<{width}}  {number(best)}" + (f" to {number(worst)}" if best != worst else "")
+        best, span = value_range(result, column)
+        line = f"{name:<{width}}  {direction(sense)}  {span}"
         if proven and proven.extremes[column] == 0:
             line += f"; {number(best)} is optimal"
         elif proven:

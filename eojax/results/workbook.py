@@ -1,9 +1,9 @@
 """The front and one plan, as a workbook."""
 
-import math
-
+from ..account import Account
 from ..errors import InputError
 from ..files.sheets.export import Rows, workbook_bytes
+from .loads import load_rows
 from .plan_view import PlanView
 from .point_rows import point_rows
 from .record import Record
@@ -25,9 +25,7 @@ def plan_workbook(result: Record, pick: PlanView | None) -> bytes:
         if (shop := result.details.shop) is not None:
             sheets["operations"] = operation_rows(shop, pick.solution, result.value_names or ())
         if loads := pick.loads:
-            header = result.details.value or "limit", "used", "capacity", "spare"
-            unlimited = [(*load, load.spare) if math.isfinite(load.capacity) else load[:2] for load in loads]
-            sheets["loads"] = [header, *unlimited]
+            sheets["loads"] = load_rows(loads, result.details.value)
         if result.details.row_limits is not None:
             sheets["binding rows"] = [("row", "value", "limit", "side"), *pick.binding]
             if pick.broken:
@@ -45,4 +43,11 @@ def plan_workbook(result: Record, pick: PlanView | None) -> bytes:
     facts += [("note", "the other points' solutions are too many for a workbook: save the result as .csv")] * (
         not whole
     )
+    if result.account is not None:
+        sheets["account"] = _account_rows(result.account)
     return workbook_bytes(sheets | {"run": [("name", "value"), *facts]})
+
+
+def _account_rows(account: Account) -> Rows:
+    lines = [(part, line) for part, entries in account.sections().items() for line in entries or ["nothing"]]
+    return [("part", "what was read"), ("tables", account.heading()), *lines]

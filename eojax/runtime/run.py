@@ -146,6 +146,7 @@ class Run(ABC):
             instance={"name": problem.name, "family": problem.family, "fingerprint": problem.fingerprint()}
             | (problem.origin or {})
             | ({"black_box": True} if problem.black_box else {}),
+            account=problem.account,
             start=self.plan.start_file or ("" if len(self.plan.starts) else None),
             algorithm=self.algorithm.name,
             settings=self.algorithm.settings(),

@@ -1,18 +1,17 @@
 """The multi-objective permutation flow shop."""
 
-from eojax.files.family import Family
+from eojax.files.family import Format, family_of_formats
 
+from . import taillard
 from .generator import Generator
 from .sheets import SHEETS
-from .taillard import Options, read, recognises
 
-FAMILY = Family(
+FAMILY = family_of_formats(
+    Format(
+        "taillard", "Taillard flow shop", taillard.read, taillard.recognises, taillard.trace, options=taillard.Options()
+    ),
     name="flowshop",
     summary="order jobs that pass through the same machines: makespan, flow time and tardiness",
-    formats="Taillard",
-    recognises=recognises,
-    read=read,
-    options=Options(),
     generator=Generator(),
     sheets=SHEETS,
 )

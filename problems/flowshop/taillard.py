@@ -6,14 +6,15 @@ Due dates follow the word `Reldue`, as `release due earliness-weight weight`, wi
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from eojax.errors import InputError
+from eojax.files.instance_lists import Choice
 from eojax.files.numbers import Numbers, blanked, plain_text
+from eojax.files.outlines import Agreement, Outline
 from eojax.files.text import Source
-from eojax.settings import Settings, read_names, setting
+from eojax.settings import read_names, setting
 from eojax.validation import BadValue
 
 from .model import FlowShop, check_size
@@ -23,34 +24,45 @@ _TIMES = re.compile(r"processing\s+times\s*:?", re.IGNORECASE)
 _DUE = re.compile(r"^[^\S\n]*reldue\b", re.IGNORECASE | re.MULTILINE)
 _COUNTS = re.compile(r"\s*+0*([1-9]\d{0,8})[^\S\n]++0*([1-9]\d{0,8})((?:[^\S\n]++\d++){3})?[^\S\n]*+\n", re.ASCII)
 _DUE_WIDTH, _NONE = 4, -1
+_HEADER_WIDTHS = (2, 5)  # the counts, alone or with a seed and two bounds
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options(Settings):
-    index: int | None = setting(None, "which instance of a file with several, from 1", kind=int, low=1)
+class Options(Choice):
     objectives: tuple[str, ...] | None = setting(None, "what to minimise", kind=tuple, reader=read_names)
 
 
 def recognises(source: Source) -> bool:
-    """Bare numbers are told by the shape of their lines, unless they are just as many as an assignment has."""
+    """By its words. Without them, it is told by its numbers."""
     text = plain_text(source.text)
-    if not (counts := _COUNTS.match(text)):
-        return _HEADING.match(text.lstrip()) is not None
-    if _DUE.search(text) or _TIMES.search(text):
-        return True
-    jobs, machines, lines = int(counts[1]), int(counts[2]), text[counts.end() :].strip().split("\n")
-    widths = [*filter(None, (len(line.split()) for line in lines))]
-    if not widths or sum(widths) + len(counts[0].split()) == 2 + jobs * (2 * machines + 1):
-        return False
-    # An assignment has fewer agents than jobs, so only then may a damaged table be taken for a flow shop's.
-    nearly = jobs > machines and len(widths) <= machines + 1 and 2 * widths.count(jobs) >= len(widths)
-    shape = (len(widths), *set(widths))
-    whole = shape == (machines, jobs) or (jobs > machines and shape == (jobs, machines))
-    return nearly or whole or (widths[0] == 2 * machines and _are_machines([*map(_whole, lines[0].split()[::2])]))
+    if _COUNTS.match(text):
+        return bool(_DUE.search(text) or _TIMES.search(text))
+    return _HEADING.match(text.lstrip()) is not None
 
 
-def _whole(word: str) -> int:
-    return int(word) if word.isascii() and word.isdecimal() and len(word) < 10 else _NONE
+def trace(outline: Outline) -> None:
+    numbers = outline.numbers
+    start, *widths = numbers.line_widths
+    outline.header(start if start in _HEADER_WIDTHS else 2)
+    jobs, machines = numbers.count(0, "number of jobs"), numbers.count(1, "number of machines")
+    paired = _is_paired(numbers, jobs, machines)
+    by_job = jobs > machines and widths[:1] == [machines]
+    count, width = (jobs, machines * (1 + paired)) if paired or by_job else (machines, jobs)
+    outline.rows(count, width)
+    _cells(numbers)
+    if len(numbers) != outline.end or not (paired or len(widths) == count):
+        outline.disagree(0, Agreement.CHANCE)
+    # An assignment has no more agents than jobs.
+    if start == 2 and not paired and jobs <= machines:
+        shop = f"a flow shop of {jobs:,} jobs and {machines:,} machines"
+        outline.doubt = f"{shop}, though an assignment file that ends after its costs looks the same"
+
+
+def _is_paired(numbers: Numbers, jobs: int, machines: int) -> bool:
+    """Whether the first row has a machine's number before each time."""
+    start, *widths = numbers.line_widths
+    first_row = numbers.values[start : start + 2 * machines : 2].tolist()
+    return widths[:1] == [2 * machines] and _are_machines(first_row) and sum(widths) != jobs * machines
 
 
 def _are_machines(numbers: list[int] | list[float]) -> bool:
@@ -61,14 +73,11 @@ def read(source: Source, options: Options) -> FlowShop:
     text = plain_text(source.text)
     headings = [*_HEADING.finditer(text)]
     starts, ends = [each.end() for each in headings] or [0], [each.start() for each in headings[1:]] + [len(text)]
-    if (options.index is None and len(starts) > 1) or (options.index or 1) > len(starts):
-        missing = "" if options.index is None else f"there is no instance {options.index}: "
-        held = f"{len(starts)} instance{'s' * (len(starts) > 1)}"
-        raise source.error(f"{missing}the file holds {held}; pick one with --index N (index=N in Python)")
-    start, end = starts[(options.index or 1) - 1], ends[(options.index or 1) - 1]
+    counts = [" jobs x ".join(text[start : start + 200].split()[:2]) + " machines" for start in starts]
+    chosen, name = options.among(source, counts)
+    start, end = starts[chosen], ends[chosen]
     problem = _instance(source, _TIMES.sub(lambda words: blanked(words[0]), text[start:end]), start, options)
-    if len(starts) > 1:
-        problem.name = f"{Path(source.name).name}, instance {options.index}"
+    problem.name = name
     return problem
 
 
@@ -110,17 +119,20 @@ def _cells(numbers: Numbers) -> np.ndarray:
         check_size(jobs, machines)
     except InputError as error:
         raise numbers.error(str(error), 0) from None
-    start, *widths = numbers.line_widths()
-    first_row = numbers.values[start : start + 2 * machines : 2].tolist()
-    paired = widths[:1] == [2 * machines] and _are_machines(first_row) and sum(widths) != jobs * machines
+    start, *widths = numbers.line_widths
+    if start < 2 or not widths:
+        raise numbers.error("the first line must hold the numbers of jobs and machines, with the times below it", 0)
+    paired = _is_paired(numbers, jobs, machines)
     if jobs != machines and widths == [machines] * jobs:
         return start + np.arange(jobs * machines).reshape(jobs, machines)
+    if jobs > machines and not paired and 2 * widths.count(machines) > len(widths) and sum(widths) != jobs * machines:
+        return _rows(numbers, start, widths, jobs, machines, "jobs", f"a time for each of {machines:,} machines")
     if not paired and sum(widths) <= jobs * machines * 3 // 2:
         return _rows(numbers, start, widths, machines, jobs, "machines", f"a time for each of {jobs:,} jobs").T
     holds = f"a machine's number and a time, for each of {machines:,} machines"
     pairs = _rows(numbers, start, widths, jobs, 2 * machines, "jobs", holds)
     routes = numbers.values[pairs[:, ::2]]
-    if not _are_machines(first_row):
+    if not _are_machines(routes[0].tolist()):
         raise numbers.error(f"this line must name each of the {machines:,} machines once", start)
     for job, step in np.argwhere(routes != routes[0]):
         cause = f"job {job + 1} goes to machine {routes[job, step]:.15g} here, but job 1 to {routes[0, step]:.0f}"
@@ -131,7 +143,7 @@ def _cells(numbers: Numbers) -> np.ndarray:
 def _due_dates(numbers: Numbers, jobs: int) -> dict:
     """The `due` and `weights` that are given."""
     holds = "a release time, a due date, a weight for being early and one for being late"
-    rows = numbers.values[_rows(numbers, 0, numbers.line_widths(), jobs, _DUE_WIDTH, "jobs", holds)]
+    rows = numbers.values[_rows(numbers, 0, numbers.line_widths, jobs, _DUE_WIDTH, "jobs", holds)]
     for job, column in np.argwhere(~np.isin(rows[:, ::2], (_NONE, 0))):
         what = ("release times", "weights for being early")[column]
         raise numbers.error(f"{what} are not supported, so this must be -1 or 0", job * _DUE_WIDTH + 2 * column)

@@ -16,6 +16,7 @@ class Generator(InstanceGenerator):
     type: str = setting("C", "A is loose, B and C tight; in D and E cheap pairs use more", choices=tuple("ABCDE"))
     agents: int = setting(10, "number of agents", low=1)
     jobs: int = setting(100, "number of jobs", low=1)
+    with_rules: bool = setting(False, "in a workbook or folder, add a planner's rules of every kind")
 
     def text(self, random: np.random.Generator) -> str:
         inputs.size(self.agents, self.jobs)

@@ -3,114 +3,71 @@
 A file of several instances starts with their count. Numbers may wrap anywhere.
 """
 
-import re
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from eojax.errors import InputError
+from eojax.files.instance_lists import Choice
 from eojax.files.numbers import Numbers
+from eojax.files.outlines import Outline
 from eojax.files.text import Source
-from eojax.settings import Settings, setting
-from eojax.validation import BadValue
+from eojax.settings import setting
 
 from . import inputs
 from .model import GAP
 
-_LISTED = 30  # instances named in a message
+_Places = dict[str, np.ndarray]  # of one instance's arrays, among the file's numbers
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options(Settings):
-    index: int | None = setting(None, "which instance of a file with several, from 1", kind=int, low=1)
+class Options(Choice):
     maximise: bool = setting(False, "the first matrix holds profits")
 
 
-class _Block(NamedTuple):
-    """Where one instance stands among the file's numbers."""
-
-    start: int
-    agents: int
-    jobs: int
-
-    def offsets(self) -> dict[str, int]:
-        pairs, first = self.agents * self.jobs, self.start + 2
-        return {"cost": first, "resource": first + pairs, "capacity": first + 2 * pairs}
-
-    @property
-    def end(self) -> int:
-        return self.offsets()["capacity"] + self.agents
-
-    def __str__(self) -> str:
-        return f"{self.agents:,} agents x {self.jobs:,} jobs"
-
-
-def recognises(source: Source) -> bool:
-    return re.match(r"(?:\s|#[^\n]*+)*+[-+.0-9]", source.text) is not None
-
-
 def read(source: Source, options: Options) -> GAP:
-    numbers = Numbers(source)
-    blocks = _blocks(numbers)
-    if (options.index is None and len(blocks) > 1) or (options.index or 1) > len(blocks):
-        listing = [f"\n  {number}: {block}" for number, block in enumerate(blocks[:_LISTED], 1)]
-        held = f"{len(blocks)} instances" if len(blocks) > 1 else "1 instance"
-        missing = "" if options.index is None else f"there is no instance {options.index}: "
-        advice = f"{missing}the file holds {held}; pick one with --index N (index=N in Python)"
-        raise source.error(advice + "".join(listing) + "\n  ..." * (len(blocks) > _LISTED))
-    block = blocks[(options.index or 1) - 1]
-    offsets = block.offsets()
-    cost, resource = numbers.values[offsets["cost"] : offsets["capacity"]].reshape(2, block.agents, block.jobs)
-    try:
-        problem = GAP(cost, resource, numbers.values[offsets["capacity"] : block.end], maximise=options.maximise)
-    except BadValue as error:
-        raise numbers.error(str(error), offsets[error.array] + error.flat_index) from None
-    if len(blocks) > 1:
-        problem.name = f"{Path(source.name).name}, instance {options.index}"
+    instances = trace(outline := Outline(Numbers(source)))
+    chosen, name = options.among(source, [_counts(*each["cost"].shape) for each in instances])
+    cost, resource, capacity = (outline.numbers.values[place] for place in instances[chosen].values())
+    with outline.tracing(instances[chosen]):
+        problem = GAP(cost, resource, capacity[0], maximise=options.maximise)
+    problem.name = name
     return problem
 
 
-def _blocks(numbers: Numbers) -> list[_Block]:
+def trace(outline: Outline) -> list[_Places]:
     """The layout that the first line suggests, or else the other one if it accounts for every number."""
-    counted = numbers.first_line_count() == 1
-    try:
-        return _layout(numbers, counted)
-    except InputError as error:
-        # Under a clear `m n` line, numbers that happen to fit the other layout are a damaged file.
-        if numbers.first_line_count() == 2:
-            raise
-        try:
-            return _layout(numbers, not counted)
-        except InputError:
-            raise error from None
+    widths = outline.numbers.line_widths[:2]
+    # Under a clear `m n` line, numbers that happen to fit the other layout are a damaged file.
+    is_clear = widths[0] == 2 or widths == [1, 2]
+    layouts = [widths[0] == 1] if is_clear else [widths[0] == 1, widths[0] != 1]
+    for counted in layouts:
+        with suppress(InputError):
+            return _layout(outline, counted)
+    return _layout(outline, layouts[0])
 
 
-def _layout(numbers: Numbers, counted: bool) -> list[_Block]:
-    count = numbers.count(0, "number of instances") if counted else 1
-    blocks, start = [], int(counted)
-    for number in range(1, count + 1):
-        which = f" of instance {number} of {count}" if counted else ""
-        agents = numbers.count(start, f"number of agents{which}")
-        block = _Block(start, agents, numbers.count(start + 1, f"number of jobs{which}"))
-        if block.end > len(numbers):
-            part = [name for name, offset in block.offsets().items() if offset <= len(numbers)][-1]
-            raise numbers.error(
-                f"the file ends here, in the {part} values{which}: {block} need {block.end - start - 2:,} "
-                f"numbers after the header, but there are {len(numbers) - start - 2:,}",
-                len(numbers),
-            )
-        try:
-            inputs.size(block.agents, block.jobs)
-        except InputError as error:
-            raise numbers.error(str(error), start) from None
-        blocks.append(block)
-        start = block.end
-    if start < len(numbers):
-        extra = f"the file should end before this, as the header gives {blocks[-1]}"
-        raise numbers.error(f"{extra}, but it holds {len(numbers) - start:,} more", start)
-    return blocks
+def _layout(outline: Outline, counted: bool) -> list[_Places]:
+    outline.restart()
+    instances = outline.instances(_instance, counted)
+    outline.close(_counts(*instances[-1]["cost"].shape))
+    return instances
+
+
+def _instance(outline: Outline, which: str) -> _Places:
+    start = outline.header(2)
+    agents = outline.numbers.count(start, f"number of agents{which}")
+    jobs = outline.numbers.count(start + 1, f"number of jobs{which}")
+    shapes = {"cost": (agents, jobs), "resource": (agents, jobs), "capacity": (1, agents)}
+    places = outline.tables({f"{name} values{which}": shape for name, shape in shapes.items()}, _counts(agents, jobs))
+    with outline.blaming(start):
+        inputs.size(agents, jobs)
+    return dict(zip(shapes, places, strict=True))
+
+
+def _counts(agents: int, jobs: int) -> str:
+    return f"{agents:,} agents x {jobs:,} jobs"
 
 
 def as_text(cost: np.ndarray, resource: np.ndarray, capacity: np.ndarray) -> str:

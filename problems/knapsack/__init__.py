@@ -1,26 +1,35 @@
 """The multi-objective knapsack problem."""
 
-from eojax.files.family import Family
-from eojax.files.text import Source
-from eojax.settings import Settings
+from eojax.files.family import Format, family_of_formats
+from eojax.files.instance_lists import Choice
+from eojax.files.outlines import Agreement
 
-from . import voptlib, zitzler_thiele
+from . import mknap2, mobkp, orlib, voptlib, zitzler_thiele
 from .generator import Generator
-from .model import Knapsack
 from .sheets import SHEETS
 
-
-def _read(source: Source, options: Settings) -> Knapsack:
-    return zitzler_thiele.read(source) if zitzler_thiele.recognises(source) else voptlib.read(source)
-
-
-FAMILY = Family(
+FAMILY = family_of_formats(
+    Format("voptlib", "vOptLib knapsack", voptlib.read, voptlib.recognises, voptlib.trace, needs=Agreement.NONE),
+    Format("zitzler-thiele", "Zitzler-Thiele knapsack", zitzler_thiele.read, zitzler_thiele.recognises),
+    Format("mobkp", "knapsack of mobkp-instances", mobkp.read, mobkp.recognises, mobkp.trace),
+    Format(
+        "orlib-mkp",
+        "OR-Library knapsack, as in mknap1 and mknapcb",
+        orlib.read,
+        outline=orlib.trace,
+        needs=Agreement.HEADER,
+        options=Choice(),
+    ),
+    Format(
+        "orlib-mknap2",
+        "OR-Library knapsack, as in mknap2",
+        mknap2.read,
+        mknap2.recognises,
+        mknap2.trace,
+        options=Choice(),
+    ),
     name="knapsack",
     summary="choose items within capacities: several kinds of profit",
-    formats="Zitzler-Thiele and vOptLib",
-    recognises=lambda source: zitzler_thiele.recognises(source) or voptlib.recognises(source),
-    read=_read,
-    options=Settings(),
     generator=Generator(),
     sheets=SHEETS,
 )

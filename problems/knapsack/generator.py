@@ -18,6 +18,7 @@ class Generator(InstanceGenerator):
     objectives: int = setting(2, "kinds of profit", low=1, high=MAX_OBJECTIVES)
     constraints: int | None = setting(None, "kinds of weight; as many as objectives by default", kind=int, low=1)
     tightness: float = setting(0.5, "each capacity as a share of the total weight", low=0, high=1)
+    with_rules: bool = setting(False, "in a workbook or folder, add a planner's rules of every kind")
 
     def text(self, random: np.random.Generator) -> str:
         constraints = self.constraints or self.objectives

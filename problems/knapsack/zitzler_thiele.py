@@ -8,6 +8,7 @@ import numpy as np
 from eojax.errors import InputError
 from eojax.files.numbers import parse_number, plain_text
 from eojax.files.text import Source
+from eojax.settings import Settings
 from eojax.validation import BadValue
 
 from .model import Knapsack
@@ -30,7 +31,7 @@ def recognises(source: Source) -> bool:
     return _OPENING.match(source.text) is not None
 
 
-def read(source: Source) -> Knapsack:
+def read(source: Source, options: Settings) -> Knapsack:
     text = plain_text(source.text)
     title = _TITLE.match(text)
     values, sizes = _fields(source, text, title.end() if title else 0)

@@ -1,16 +1,16 @@
 """Any bounded integer model with linear rows and objectives."""
 
-from eojax.files.family import Family
+from functools import partial
+
+from eojax.files.family import Format, family_of_formats
 
 from .generator import Generator
-from .model_files import Options, read, recognises
+from .model_files import Options, is_lp, is_mps, read
 
-FAMILY = Family(
+FAMILY = family_of_formats(
+    Format("mps", "MPS model", partial(read, as_lp=False), is_mps, options=Options()),
+    Format("lp", "LP model", partial(read, as_lp=True), is_lp, options=Options()),
     name="linear",
     summary="any integer model with linear rows and objectives",
-    formats="MPS and LP",
-    recognises=recognises,
-    read=read,
-    options=Options(),
     generator=Generator(),
 )

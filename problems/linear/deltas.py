@@ -26,7 +26,7 @@ def move_outcomes(
     model: DeviceModel, shape: Shape, solution: Array, tally: Tally, components: Array
 ) -> tuple[Array, Array]:
     """(c,) binary variables -> (k, 2, c) scores and (2, c) violations, with each at 0 and at 1."""
-    flipped, now = _flip_outcomes(model, shape, solution, tally, components), model.outcome(tally, shape)
+    flipped, now = flip_outcomes(model, shape, solution, tally, components), model.outcome(tally, shape)
     changes = jnp.arange(2)[:, None] != take(solution, components)[None]
     scores = jnp.where(changes[None], flipped[0].T[:, None], now[0][:, None, None])
     return scores, jnp.where(changes, flipped[1][None], now[1])
@@ -39,15 +39,15 @@ def swap_outcomes(
 
     def after_flip(component: Array) -> tuple[Array, Array]:
         step = model.step(solution, component, 1 - take(solution, component))
-        return _flip_outcomes(model, shape, solution, moved(model, shape, tally, component, step), second)
+        return flip_outcomes(model, shape, solution, moved(model, shape, tally, component, step), second)
 
-    flipped = _in_blocks(after_flip, first, len(tally.rows) + len(second) * shape.neighbour_work)
+    flipped = in_blocks(after_flip, first, len(tally.rows) + len(second) * shape.neighbour_work)
     now, changes = model.outcome(tally, shape), take(solution, first)[:, None] != take(solution, second)[None]
     scores = jnp.where(changes[None], jnp.moveaxis(flipped[0], 2, 0), now[0][:, None, None])
     return scores, jnp.where(changes, flipped[1], now[1])
 
 
-def _flip_outcomes(
+def flip_outcomes(
     model: DeviceModel, shape: Shape, solution: Array, tally: Tally, components: Array
 ) -> tuple[Array, Array]:
     """(c, k) scores and (c,) violations."""
@@ -69,10 +69,10 @@ def _flip_outcomes(
             scores, violation = scores + costs, violation + more
         return scores, violation.astype(jnp.float32)
 
-    return _in_blocks(flip, components, shape.neighbour_work)
+    return in_blocks(flip, components, shape.neighbour_work)
 
 
-def _in_blocks(outcome: Callable, components: Array, work: int) -> tuple[Array, Array]:
+def in_blocks(outcome: Callable, components: Array, work: int) -> tuple[Array, Array]:
     """`outcome` of each component, which takes so much `work`."""
     count, most = len(components), max(_BLOCK_WORK // work, 1)
     if count <= most:

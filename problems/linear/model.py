@@ -1,7 +1,7 @@
 """Any linear model over whole variables, and the real variables that they fix."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any, Self
 
 import jax
@@ -35,6 +35,11 @@ from .valuation import Valuation
 
 _LONG = 5000  # variables; with more, a front of many thousand points would fill the memory
 _MOST_VALUES, _LEAST_POINTS = 20_000_000, 50  # in all the points of such a front: 160 MB once they are 64-bit
+
+
+def sizes_text(**things: Sized) -> str:
+    """How many there are of each noun, for a repr."""
+    return ", ".join(f"{len(each):,} {noun}" + "s" * (len(each) != 1) for noun, each in things.items())
 
 
 class Linear(Problem):
@@ -103,8 +108,8 @@ class Linear(Problem):
         self.encoding = Binary(len(low)) if binary else Integer(low, high)
 
     def __repr__(self) -> str:
-        sizes = {"variable": self.encoding.size, "row": len(self.statement.rows), "objective": len(self.objectives)}
-        return f"Linear({', '.join(f'{size:,} {noun}' + 's' * (size != 1) for noun, size in sizes.items())})"
+        stated = self.statement
+        return f"Linear({sizes_text(variable=stated.variables, row=stated.rows, objective=self.objectives)})"
 
     def values(self, solution: Array) -> Array:
         """Traced. One (n,) solution -> its (n,) int64 counted values, with the real variables tight."""
@@ -153,8 +158,8 @@ class Linear(Problem):
         points = self.objectives_of(proven_bound(self._reduced, jax.device_get(guide)) - self.score_slack)
         return within_plain_limits(self.statement, points)
 
-    def prover(self) -> Prover:
-        return model_prover(self._valuation)
+    def prover(self, remedy: str = "") -> Prover:
+        return model_prover(self._valuation, remedy)
 
     def objectives_of(self, scores: ArrayLike) -> np.ndarray:
         """Host. (P, k) scores, whole or not -> the objectives in the user's units and senses, with their constants."""
@@ -165,6 +170,10 @@ class Linear(Problem):
 
     def completed(self, solutions: np.ndarray) -> np.ndarray:
         return self._valuation.completed(solutions)
+
+    def broken_rows(self, solution: np.ndarray) -> np.ndarray:
+        """Host. The numbers of the rows that the (n,) solution breaks."""
+        return np.flatnonzero(self._valuation.excess(self._valuation.values(solution[None]))[0])
 
     def describe_violations(self, solution: np.ndarray) -> list[str]:
         return self._valuation.broken_rows(np.asarray(solution))

@@ -22,25 +22,29 @@ class Options(Settings):
     )
 
 
-def recognises(source: Source) -> bool:
+def is_mps(source: Source) -> bool:
     """By content; or by name, so that a file whose start is damaged gets its own format's error."""
-    return mps_lines.recognises(source) or lp_file.recognises(source) or _is_named(source, *_MPS_SUFFIXES, _LP_SUFFIX)
+    return not is_lp(source) and (mps_lines.recognises(source) or _is_named(source, *_MPS_SUFFIXES))
+
+
+def is_lp(source: Source) -> bool:
+    return lp_file.recognises(source) or (_is_named(source, _LP_SUFFIX) and not mps_lines.recognises(source))
 
 
 def _is_named(source: Source, *suffixes: str) -> bool:
     return source.name.lower().removesuffix(".gz").endswith(suffixes)
 
 
-def read_statement(source: Source, last_rows: int | None = None) -> Reading:
-    if lp_file.recognises(source) or (_is_named(source, _LP_SUFFIX) and not mps_lines.recognises(source)):
+def read_statement(source: Source, last_rows: int | None = None, as_lp: bool | None = None) -> Reading:
+    if is_lp(source) if as_lp is None else as_lp:
         return lp_file.read(source, last_rows)
     if last_rows is not None:
         raise source.error("last_rows does not apply to an MPS file, whose objectives are its N rows")
     return mps_file.read(source)
 
 
-def read(source: Source, options: Options) -> Linear:
-    reading = read_statement(source, options.last_rows)
+def read(source: Source, options: Options, as_lp: bool | None = None) -> Linear:
+    reading = read_statement(source, options.last_rows, as_lp)
     for doubt in reading.doubts:
         warnings.warn(doubt, ReadingWarning, stacklevel=4)
     try:

@@ -9,14 +9,15 @@ from eojax.proof.regions.whole_model import WholeModel
 from .valuation import Valuation
 
 
-def model_prover(valuation: Valuation) -> RegionProver:
+def model_prover(valuation: Valuation, remedy: str = "") -> RegionProver:
+    """A `remedy` for numbers that are too fine takes the place of the one for a modeller."""
     objectives = valuation.statement.objectives
     model = WholeModel(*valuation.counted, valuation.values, valuation.objectives_of, signs(objectives))
     if not (rounded := rounded_parts(valuation)):
         return RegionProver(model)
     where = rounded[0] + f" and {len(rounded) - 1:,} more" * (len(rounded) > 1)
-    remedy = "Round its numbers to fewer digits" + ", or make its real variables whole" * bool(model.real.any())
-    return RegionProver(model, f"{where} cannot be summed exactly. {remedy}")
+    usual = "Round its numbers to fewer digits" + ", or make its real variables whole" * bool(model.real.any())
+    return RegionProver(model, f"{where} cannot be summed exactly. {remedy or usual}")
 
 
 def rounded_parts(valuation: Valuation) -> list[str]:

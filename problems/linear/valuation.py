@@ -60,7 +60,7 @@ class Valuation:
     def broken_rows(self, solution: np.ndarray) -> list[str]:
         """A sentence for each row that the (n,) solution breaks."""
         statement, values = self.statement, self.values(solution[None])
-        broken = np.flatnonzero(self._excess(values)[0])
+        broken = np.flatnonzero(self.excess(values)[0])
         totals = self._row_values(broken, values, self._in_user_units(values))[0]
         sentences = []
         for row, total, given in zip(broken, totals, self.counting.gives[broken], strict=True):
@@ -108,7 +108,7 @@ class Valuation:
             )
         return values.astype(np.int64)
 
-    def _excess(self, values: np.ndarray) -> np.ndarray:
+    def excess(self, values: np.ndarray) -> np.ndarray:
         """(P, m) counts by which each row is broken."""
         sums = (self.counted.matrix @ values.T).T
         return np.maximum(np.maximum(self.counted.row_low - sums, sums - self.counted.row_high), 0)
@@ -120,7 +120,7 @@ class Valuation:
         if inexact.any():
             sums = csr_array(statement.costs[inexact]) @ self._in_user_units(values).T
             objectives[:, inexact] = sums.T + statement.constants[inexact]
-        return np.column_stack([objectives, (self._excess(values) / units.typical[: len(statement.rows)]).sum(axis=1)])
+        return np.column_stack([objectives, (self.excess(values) / units.typical[: len(statement.rows)]).sum(axis=1)])
 
     def _in_user_units(self, values: np.ndarray) -> np.ndarray:
         """(P, n) counted values -> float64. A variable on a grid is worked out again, from the stated numbers."""

@@ -1,19 +1,17 @@
 """The multi-objective quadratic assignment problem."""
 
-from eojax.files.family import Family
-from eojax.settings import Settings
+from eojax.files.family import Format, family_of_formats
+from eojax.files.outlines import Agreement
 
+from . import knowles_corne, qaplib
 from .generator import Generator
-from .knowles_corne import read, recognises
 from .sheets import SHEETS
 
-FAMILY = Family(
+FAMILY = family_of_formats(
+    Format("knowles-corne", "Knowles-Corne layout", knowles_corne.read, knowles_corne.recognises),
+    Format("qaplib", "QAPLIB layout", qaplib.read, outline=qaplib.trace, needs=Agreement.HEADER),
     name="mqap",
     summary="place facilities at locations: distance travelled by each kind of flow",
-    formats="Knowles-Corne",
-    recognises=recognises,
-    read=read,
-    options=Settings(),
     generator=Generator(),
     sheets=SHEETS,
 )

@@ -21,7 +21,8 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: Settings) -> MQAP:
     header = _HEADER.match(source.text)
-    assert header is not None
+    if header is None:
+        raise source.error("the file must begin with its counts, as in 'facilities = 10 objectives = 2'", 0)
     size, count = (_count(source, header, name) for name in ("facilities", "objectives"))
     try:
         check_size(size, count)

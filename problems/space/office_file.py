@@ -105,7 +105,7 @@ def _parts(source: Source) -> tuple[dict[str, _Line], dict[str, list[_Line]]]:
     """The header's lines by key, and each section's lines, as many as the header says."""
     header: dict[str, _Line] = {}
     sections: dict[str, list[_Line]] = {}
-    keys, rows = {key.upper(): key for key in _KEYS}, None
+    keys, rows, line = {key.upper(): key for key in _KEYS}, None, None
     for line in _lines(source):
         opening = line.words[0][0].upper()
         if opening in sections or keys.get(opening) in header:
@@ -123,6 +123,8 @@ def _parts(source: Source) -> tuple[dict[str, _Line], dict[str, list[_Line]]]:
             header[keys[opening]] = line
         else:
             raise line.error(str(unknown("header key", line.words[0][0][:30], [*_KEYS, _SECTIONS[0]])))
+    if line is None:
+        raise source.error("the file holds only comments")
     _check_header(line, header)
     for name, lines in sections.items():
         _check_count(header, f"NoOf{name.title()}", len(lines))

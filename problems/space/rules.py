@@ -33,6 +33,8 @@ KINDS = {
 }
 _OTHER_WORDS = {"same_room": "together", "not_same_room": "apart", "different_rooms": "apart", "next_to": "adjacent"}
 _OTHER_WORDS |= dict.fromkeys(("different_floor", "different_floors", "not_same_floor"), "other_floor")
+_OTHER_WORDS |= dict.fromkeys(("own_room", "own_office", "private"), "alone") | {"near": "grouped", "share": "together"}
+_OTHER_WORDS |= dict.fromkeys(("not_share", "must_not_share", "not_together", "separate"), "apart")
 PENALTY = Limit("", float, 0, int(LARGEST_NUMBER))
 
 

@@ -1,84 +1,158 @@
-"""A building as tables: `entities`, `rooms` and `rules`."""
+"""A building as tables: `entities`, `rooms` and perhaps `rules`."""
 
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from eojax.errors import unknown
-from eojax.files.family import Sheets
-from eojax.files.sheets.book import Book, word
+from eojax.errors import located
+from eojax.files.sheets.book import Book
+from eojax.files.sheets.closing import settle
+from eojax.files.sheets.columns import Register, converted, names, numbers
 from eojax.files.sheets.export import Rows
-from eojax.files.sheets.table import Table, read_table, tracing
+from eojax.files.sheets.form import Sheets
+from eojax.files.sheets.headers import has_columns, is_spelt
+from eojax.files.sheets.ledger import flag
+from eojax.files.sheets.opening import check_present, read_table
+from eojax.files.sheets.table import ABSENT, Table
+from eojax.files.sheets.unit_words import shown
+from eojax.files.sheets.vocabulary import is_label, is_remark
 
 from .model import Space
 from .office_file import Options
+from .rule_sheet import read_rules
 from .rules import KINDS, Rule
 
-_HARD = dict.fromkeys(("hard", "yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai"), True)
-_HARD |= dict.fromkeys(("soft", "no", "n", "false", "0", "", "nein", "falsch", "non", "faux"), False)
+_PEOPLE, _ROOMS = "entities|people|persons|staff|employees|occupants|teams|groups", "rooms|offices|spaces"
+_ENTITY = "entity|name|person|employee|staff|staff member|occupant|team"
+_ROOM = "room|name|office|room name|room number|room no|room id"
+_SEATS = "seats|desks|places|people|headcount|workstations"
+_NEED = f"area|need|space|size|~area|~space|m2|sqm|sq ft|~size|{_SEATS}"
+_AREA = f"area|~area|m2|sqm|sq ft|capacity|size|space|~size|~capacity|{_SEATS}"
+_FLOOR = "floor|level|storey|story|etage|stockwerk|~floor|~level|~storey|~story"
+_BESIDE = "adjacent|adjacent to|adjacent rooms|neighbours|neighbors|next to|~adjacent|~neighbour|~neighbor|~adjoining"
+_NEEDS_COLUMN = {"same_floor": "floor", "other_floor": "floor", "adjacent": "adjacent", "grouped": "adjacent"}
 
 
-def _pairs(table: Table, name: str, rooms: list[str]) -> list[tuple[str, str]]:
-    """Each room with those that its cell lists. A name may itself hold a comma."""
-    pairs, known, column = [], set(rooms), table.columns[name]
-
-    def split(text: str, separators: tuple[str, ...]) -> list[str]:
-        if text in known or not separators:
-            return [text]
-        parts = [
-            part
-            for piece in re.split(separators[0], text)
-            if piece.strip()
-            for part in split(piece.strip(), separators[1:])
-        ]
-        return parts if len(separators) > 1 or known.issuperset(parts) else [text]
-
-    for at, (room, text) in enumerate(zip(rooms, table.texts(column), strict=True)):
-        for other in split(text, ("[;|]", ",", " ")):
-            if other not in known:
-                raise table.error(str(unknown("room", other, rooms)), at, column)
-            pairs.append((room, other))
-    return pairs
+def _titles(book: Book) -> tuple[str | None, str | None]:
+    """Of the entities and the rooms."""
+    sheets = book.readable()
+    rooms = book.find(_ROOMS) or book.one_of(
+        "rooms", [sheet.name for sheet in sheets if has_columns(sheet, ["room|office|room name", _AREA])]
+    )
+    listed = [sheet.name for sheet in sheets if sheet.name != rooms and has_columns(sheet, [_ENTITY])]
+    return book.find(_PEOPLE) or book.one_of("entities", listed), rooms
 
 
-def _rules(table: Table) -> list[Rule]:
-    def optional(name: str) -> list[str]:
-        return table.texts(table.columns[name]) if name in table.columns else [""] * len(table.rows)
+def likeness(book: Book) -> int:
+    people, rooms = _titles(book)
+    return 0 if rooms is None else 4 if people else 1
 
-    kinds, firsts = table.texts(table.columns["rule"], "rule"), table.texts(table.columns["first"], "name")
-    penalties = np.full(len(kinds), np.nan)
-    if "penalty" in table.columns:
-        penalties = table.amounts([table.columns["penalty"]])[:, 0]
-    for at, text in enumerate(hards := optional("hard")):
-        if word(text) not in _HARD or (text and not word(text)):
-            raise table.error(f"write yes or no, or hard or soft, not {text!r:.40}", at, table.columns["hard"])
+
+def _sizes(people: Table, building: Table) -> tuple[np.ndarray, np.ndarray, str]:
+    """The needs and the areas, in one unit. Rooms that count seats need no sizes of people."""
+    own = people.columns.get("area", ABSENT)
+    if (own == ABSENT or is_spelt(people.title(own), _SEATS)) and not is_spelt(
+        building.title(building.columns["area"]), _SEATS
+    ):
+        column, building.columns["area"] = (
+            building.columns["area"],
+            building.find(f"seats|{_SEATS}|capacity") or building.columns["area"],
+        )
+        building.done -= {column} - {building.columns["area"]}
+    area = numbers(building, column := building.columns["area"])
+    unit = building.unit(column) or "people" * bool(re.search(_SEATS, building.title(column), re.I))
+    if "area" not in people.columns and (unit == "people" or building.title(column).lower() == "capacity"):
+        people.book.ledger.assume(f"{people.place()}: it gives no sizes, so each takes one place")
+        return np.ones(len(people.rows)), area, "people"
+    if "area" not in people.columns:
+        check_present(people, "area", ("entity", "area"))
+    need = numbers(people, own := people.columns["area"])
+    if (
+        re.search(r"(?i)(per |/)(person|head|employee)|each", people.title(own))
+        and (heads := people.find("headcount|people|staff|size")) is not None
+    ):
+        need = need * numbers(people, heads)
+        people.book.ledger.assume(f"{people.place()}: each needs {people.title(own)} times {people.title(heads)}")
+    if is_spelt(people.title(own), _SEATS) and unit not in ("", "people"):
+        building.fault(f"it is an area, but is set against {people.title(own)!r}: give both in one unit", None, column)
+    if unit == "people" and own != ABSENT and not people.unit(own) and "area" in people.title(own).lower():
+        advice = f"give the rooms a column 'area', or give {flag('keep', building.title(column))}"
+        if not building.told("keep", column):
+            building.fault(f"it counts people, but is set against areas: {advice}", None, column)
+    wanted = people.unit(own) or unit
+    return need, converted(area, unit, wanted, building, None, column), wanted
+
+
+def _floors(building: Table) -> list[str] | None:
+    """The same floor of two buildings is two floors."""
+    if "floor" not in building.columns:
+        return None
+    spellings: dict[str, str] = {}
+
+    def one_spelling(floor: str) -> str:
+        number = re.fullmatch(r"(?:(?:floor|level) )?0*(\d+)(?:st|nd|rd|th|\.)?(?: floor)?", floor.casefold())
+        first = spellings.setdefault(number[1] if number else floor.casefold(), floor)
+        if first.casefold() != floor.casefold():
+            building.book.ledger.assume(f"{building.place()}: the floors {first!r} and {floor!r} are one")
+        return first
+
+    floors = [*map(one_spelling, building.texts(building.columns["floor"], "floor"))]
+    if (column := building.find("building|block|site", lambda at: len(building.held(at)) > 1)) is None:
+        return floors
     return [
-        Rule(kind, first, second or None, _HARD[word(hard)], None if np.isnan(penalty) else penalty)
-        for kind, first, second, hard, penalty in zip(kinds, firsts, optional("second"), hards, penalties, strict=True)
+        f"{house.casefold()}, {floor}" for house, floor in zip(building.texts(column, "building"), floors, strict=True)
     ]
 
 
-def read(book: Book, options: Options) -> Space:
-    people = read_table(book, "entities", ("entity|name|person", "area|need|space|size"))
-    beside = "adjacent|adjacent to|adjacent rooms|neighbours|neighbors|next to"
-    building = read_table(book, "rooms", ("room|name", "area|capacity|size|space"), ("floor|level", beside, "near"))
-    subjects = "rule|type|kind|rule type", "first|subject|a|entity"
-    wishes = read_table(book, "rules", subjects, ("second|target|b|other|object", "hard|strength|required", "penalty"))
-    entities, rooms = people.names(people.columns["entity"], "entity"), building.names(building.columns["room"], "room")
-    need, area = (table.numbers(table.columns["area"]) for table in (people, building))
-    floors = building.texts(building.columns["floor"], "floor") if "floor" in building.columns else None
-    spellings: dict[str, str] = {}
-    floors = floors and [spellings.setdefault(floor.casefold(), floor) for floor in floors]
-    pairs: dict[str, Any] = {
-        name: _pairs(building, name, rooms) for name in ("adjacent", "near") if name in building.columns
+def _check_columns(building: Table, rules: list[Rule]) -> None:
+    """A rule on floors or neighbours means little if the column for those has not been recognised."""
+    needed = {
+        _NEEDS_COLUMN.get(rule.kind) for rule in rules if rule.kind != "grouped" or "near" not in building.columns
     }
-    rules = _rules(wishes)
-    given: dict[str, Any] = {"entities": entities, "rooms": rooms, "floors": floors, "penalties": options.penalties}
-    with tracing({"need": (people, None), "area": (building, None), "rule": (wishes, None)}):
-        given |= {name: listed for name, listed in pairs.items() if listed}
-        whole = Space(need, area, rules, **given)
-    return whole if options.hard_rules else Space(need, area, [rule for rule in rules if not rule.hard], **given)
+    for part in sorted(filter(None, needed - building.columns.keys())):
+        lack = "all the rooms are on one floor" if part == "floor" else "no room is next to another"
+        if others := [
+            title for at in building.free() if not is_remark(title := building.title(at)) and not is_label(title)
+        ]:
+            advice = f"give {flag('column', f'{part}={others[0]}')} if that is it, or {flag('ignore', others[0])}"
+            building.fault(f"a rule needs the column {part!r}, without which {lack}: {advice}")
+        building.book.ledger.assume(f"{building.place()}: it has no column {part!r}, so {lack}")
+
+
+def read(book: Book, options: Options) -> Space:
+    own_title, rooms_title = _titles(book)
+    if own_title is None or rooms_title is None:
+        raise book.lacks("rooms" if own_title else "entities")
+    people = read_table(book, own_title, [_ENTITY], [_NEED], part="entities", named=True)
+    building = read_table(
+        book, rooms_title, [_ROOM, _AREA], [_FLOOR, _BESIDE, "near|near to"], part="rooms", named=True
+    )
+    entities, rooms = (
+        names(people, people.columns["entity"], "entity"),
+        names(building, building.columns["room"], "room"),
+    )
+    registers = {"entity": Register("entity", entities), "room": Register("room", rooms)}
+    need, area, unit = _sizes(people, building)
+    given: dict[str, Any] = {"entities": entities, "rooms": rooms, "floors": _floors(building)}
+    for name in ("adjacent", "near"):
+        given |= {name: pairs} if (pairs := registers["room"].lists(building, building.columns.get(name))) else {}
+    every = read_rules(book, registers)
+    rules = [rule for rule in every if options.hard_rules or not rule.hard]
+    _check_columns(building, rules)
+    ledger, counts = book.ledger, {"entities": len(entities), "rooms": len(rooms)}
+    for (hard, kind), count in sorted(Counter((rule.hard, rule.kind) for rule in rules).items(), reverse=True):
+        ledger.rules.append(
+            f"{'hard' if hard else 'wish'}: {kind.replace('_', ' ')}, {count:,} rule{'s' * (count > 1)}"
+        )
+    if len(rules) < len(every):
+        ledger.leave(f"{len(every) - len(rules):,} hard rules: ignored as asked", notable=False)
+    ledger.titles["misuse"] = "misused area" + f" ({shown(unit)})" * bool(shown(unit)), unit
+    ledger.words["area"] = people.titled(people.columns["area"]) if "area" in people.columns else "places"
+    settle(book, "an office allocation", counts | {"floors": len({*(given["floors"] or [0])}), "rules": len(rules)})
+    with located(book.name):
+        return Space(need, area, rules, **given, penalties=options.penalties)
 
 
 def write(problem: Space) -> dict[str, Rows]:
@@ -101,4 +175,4 @@ def write(problem: Space) -> dict[str, Rows]:
     }
 
 
-SHEETS = Sheets((("entities", "rooms", "rules"),), read, write, Options())
+SHEETS = Sheets((("entities", "rooms", "rules"),), read, write, Options(), likeness)

@@ -1,7 +1,6 @@
 """A tour as tables: the list `places`, and its costs as coordinates, grids or From/To lists."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,16 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from eojax.details import Map
-from eojax.errors import InputError, unknown
-from eojax.files.family import Sheets
+from eojax.errors import InputError, located, unknown
 from eojax.files.sheets.book import Book, word
+from eojax.files.sheets.closing import settle
+from eojax.files.sheets.columns import amount_columns, names, numbers
 from eojax.files.sheets.export import Rows
-from eojax.files.sheets.grid import Grid, both_ways, is_meant_as_square, read_square, square_rows
-from eojax.files.sheets.table import Table, has_columns, read_table, tracing
-from eojax.files.text import ReadingWarning
+from eojax.files.sheets.form import Sheets
+from eojax.files.sheets.grid import (
+    Grid,
+    both_ways,
+    is_list,
+    is_meant_as_square,
+    list_as_grid,
+    listed_names,
+    read_list,
+    read_square,
+    square_names,
+    square_rows,
+)
+from eojax.files.sheets.headers import has_columns
+from eojax.files.sheets.opening import read_table
+from eojax.files.sheets.table import Table
 from eojax.settings import Settings, read_names, setting
 from eojax.units import LARGEST_NUMBER
-from eojax.validation import check_entries
 
 from .distances import flattened, great_circle, straight_line
 from .model import Tour, check_size
@@ -28,7 +40,6 @@ from .model import Tour, check_size
 _LISTS = ("places", "cities", "stops")
 _NAME = "place|name|stop|city|town|site|location|customer|address|id"
 _PLANE, _GLOBE = ("x|easting", "y|northing"), ("latitude|lat", "longitude|lon|lng|long")
-_ENDS = ("from|origin|source|start|from id", "to|destination|target|end|to id")
 _DISTANCE = "distance"  # the objective that the list's own coordinates give
 _MEASURED = re.compile(r"distance|^(km|kilomet(re|er)s|miles)$")  # an objective that takes its place
 
@@ -49,9 +60,10 @@ class _Cost(NamedTuple):
 
 def _axes(book: Book, title: str) -> tuple[str, ...]:
     """Those that the header has. With one of a pair, the other is then missed aloud."""
-    return next(
-        (axes for axes in (_GLOBE, _PLANE) if any(has_columns(book[title], [_NAME, axis]) for axis in axes)), ()
-    )
+    for axes in (_GLOBE, _PLANE):
+        if has_columns(book[title], axes) or any(has_columns(book[title], [_NAME, axis]) for axis in axes):
+            return axes
+    return ()
 
 
 def _has_coordinates(book: Book, title: str) -> bool:
@@ -61,72 +73,71 @@ def _has_coordinates(book: Book, title: str) -> bool:
     return not named
 
 
-def _located(book: Book, title: str, name: str) -> _Cost:
-    axes = _axes(book, title)
-    table = read_table(book, title, [_NAME, *axes])
-    places, columns = table.names(table.columns["place"], "place"), [table.columns[axis.split("|")[0]] for axis in axes]
-    points = np.column_stack([table.numbers(column) for column in columns])
-    far = np.abs(points) > ([90, 360] if axes == _GLOBE else LARGEST_NUMBER / 10)
-    for row, axis in () if book.doubts else np.argwhere(far):  # a decimal mark in doubt brings a second reading
-        raise table.error(f"{points[row, axis]:.15g} is out of range for this coordinate", row, columns[axis])
+def _located(table: Table, name: str) -> _Cost:
+    axes = ("latitude", "longitude") if "latitude" in table.columns else ("x", "y")
+    places, columns = names(table, table.columns["place"], "place"), [table.columns[axis] for axis in axes]
+    points, round_earth = np.column_stack([numbers(table, column, signed=True) for column in columns]), axes[0] != "x"
+    for row, axis in np.argwhere(np.abs(points) > ([90, 360] if round_earth else LARGEST_NUMBER / 10)):
+        table.fault(f"{points[row, axis]:.15g} is out of range for this coordinate", row, columns[axis])
+    if round_earth:
+        table.book.ledger.titles[name] = f"{name} (km)", "km"
 
     def grid() -> Grid:
-        values = great_circle(points) if axes == _GLOBE else straight_line(points)
-        return Grid(table, places, values, np.indices(values.shape)[0], [])
+        values = great_circle(points) if round_earth else straight_line(points)
+        return Grid(table, places, values, np.indices(values.shape)[0])
 
-    return _Cost(name, title, grid, flattened(points) if axes == _GLOBE else points)
+    return _Cost(name, table.sheet.name, grid, flattened(points) if round_earth else points)
+
+
+def _read_places(book: Book, title: str) -> Table:
+    return read_table(book, title, [_NAME, *_axes(book, title)], named=True)
 
 
 def _square(book: Book, title: str) -> Grid:
-    if (grid := read_square(book, title, "place")) is None:
-        raise book[title].error("it must name each place across the top and down the side, or have columns from and to")
-    return grid._replace(values=both_ways(grid, "cost"))
+    return both_ways(read_square(book, title, "place"), "cost")
 
 
 def _listed(table: Table, column: int, places: Sequence[str]) -> Grid:
-    ends = (table.among(table.columns[end], "place", places) for end in ("from", "to"))
-    values, rows = np.full((len(places),) * 2, np.nan), np.zeros((len(places),) * 2, int)
-    for row, (one, other, value) in enumerate(zip(*ends, table.amounts([column])[:, 0], strict=True)):
-        if np.isnan(values[one, other]):
-            values[one, other], rows[one, other] = value, row
-        elif abs(value - values[one, other]) > 0:
-            cause = f"the leg from {places[one]!r} to {places[other]!r} has another value in row"
-            raise table.error(f"{cause} {table.rows[rows[one, other]].number}", row, column)
-    for one, other in np.argwhere(np.isnan(values) & np.isnan(values.T) & ~np.eye(len(places), dtype=bool)):
-        between = f"between {places[one]!r} and {places[other]!r}"
-        raise table.sheet.error(f"no row gives the {table.header.text(column)} {between}, in either direction")
-    grid = Grid(table, [*places], values, np.where(np.isnan(values), rows.T, rows), [])
-    return grid._replace(values=both_ways(grid, "cost"))
+    return both_ways(list_as_grid(table, column, places, "place"), table.title(column))
 
 
-def _costs(book: Book, titles: list[str], places: Sequence[str]) -> Iterator[_Cost]:
+def _costs(book: Book, titles: list[str], places: Sequence[str], own: Table | None) -> Iterator[_Cost]:
+    """`own` is the list that the places came from."""
     for title in titles:
-        if has_columns(book[title], _ENDS):
-            table = read_table(book, title, _ENDS)
-            if not (columns := table.amount_columns()):
-                raise table.sheet.error("beside from and to it needs a column of numbers for each cost", table.header)
+        if is_list(book, book[title]):
+            table = own if own is not None and own.sheet.name == title else read_list(book, title)
+            if not (columns := amount_columns(table, strict=True)):
+                raise table.error_in("beside from and to it needs a column of numbers for each cost", table.header)
             for column in columns:
-                yield _Cost(table.header.text(column), title, partial(_listed, table, column, places))
+                yield _Cost(table.title(column), title, partial(_listed, table, column, places))
         elif _has_coordinates(book, title):
-            yield _located(book, title, title)
-        elif is_meant_as_square(book, title, len(places), "place"):
+            yield _located(_read_places(book, title), title)
+        elif is_meant_as_square(book[title], len(places)):
             yield _Cost(title, title, partial(_square, book, title))
 
 
-def _list_title(book: Book) -> str:
-    return next(filter(None, map(book.title_of, (*_LISTS, "legs"))))
+def _list_title(book: Book) -> str | None:
+    """The sheet that names the places: by its own name, or else the first that looks as if it could."""
+    if title := next(filter(None, map(book.title_of, (*_LISTS, "legs"))), None):
+        return title
+    sheets = book.readable()
+    located = [sheet for sheet in sheets if _has_coordinates(book, sheet.name)]
+    return next(
+        (sheet.name for sheet in located or sheets if located or is_list(book, sheet) or square_names(sheet)), None
+    )
 
 
-def _places(book: Book, title: str) -> list[str]:
-    if not has_columns(book[title], _ENDS):
-        table = read_table(book, title, [_NAME], _axes(book, title))
-        table.warn_of_unused(table.amount_columns(), "a tour has only costs between places")
-        return table.names(table.columns["place"], "place")
-    table = read_table(book, title, _ENDS)
-    if not table.rows:
-        raise table.sheet.error("there is no leg under the header", table.header)
-    legs = zip(*(table.texts(table.columns[end], "place") for end in ("from", "to")), strict=True)
-    return list(dict.fromkeys(place for leg in legs for place in leg))
+def likeness(book: Book) -> int:
+    return 2 * (_list_title(book) is not None)
+
+
+def _places(book: Book, title: str) -> tuple[list[str], Table | None]:
+    """With their table, unless that is a grid."""
+    if is_list(book, book[title]):
+        return listed_names(table := read_list(book, title), "place"), table
+    if title not in map(book.title_of, _LISTS) and not _has_coordinates(book, title):
+        return read_square(book.trial(), title, "place").names, None
+    return names(table := _read_places(book, title), table.columns["place"], "place"), table
 
 
 def _chosen(book: Book, costs: list[_Cost], own: list[_Cost], wanted: Sequence[str] | None) -> list[_Cost]:
@@ -142,26 +153,30 @@ def _chosen(book: Book, costs: list[_Cost], own: list[_Cost], wanted: Sequence[s
 
 
 def read(book: Book, options: Options) -> Tour:
-    title = _list_title(book)
-    places, listed = _places(book, title), has_columns(book[title], _ENDS)
-    with tracing({"": (Table(book, book[title], 0), None)}):
+    if (title := _list_title(book)) is None:
+        raise book.lacks("places")
+    places, table = _places(book, title)
+    with located(book.name):
         check_size(len(places), 1)
-    own = [_located(book, title, _DISTANCE)] if not listed and _axes(book, title) else []
-    others = [other for other in book.titles_but_notes() if other != title or listed]
-    if not (costs := _chosen(book, [*_costs(book, others, places)], own, options.objectives)):
+    only_names = table is not None and "place" in table.columns
+    own = [_located(table, _DISTANCE)] if table is not None and only_names and _axes(book, title) else []
+    others = [other for other in book.titles() if other != title or not only_names]
+    if not (costs := _chosen(book, [*_costs(book, others, places, table)], own, options.objectives)):
         kinds = "columns x and y, or latitude and longitude; or beside it a grid, or a list with columns from and to"
         raise book[title].error(f"a tour needs costs: give it {kinds}")
     matrices, maps = [], [Map("", cost.points) for cost in own if cost.points is not None]
     for cost in costs:
         given = cost.grid()
-        grid = given.in_order(places, "place", title)
-        order = [*map({name: at for at, name in enumerate(given.names)}.__getitem__, places)]
-        matrices.append(grid.values[:, order])
-        np.fill_diagonal(matrices[-1], 0)
-        with tracing({cost.name: (grid.table, grid.rows[:, order])}):
-            check_entries(cost.name, matrices[-1], lambda one, other: f"{places[one]} to {places[other]}")
-        maps += [Map(cost.name, cost.points[order])] if cost.points is not None and cost.sheet != title else []
-    with tracing({"": (grid.table, None)}):
+        grid = given.squared(places, "place", title)
+        if grid.values.diagonal().any():
+            book.ledger.leave(f"{grid.table.place()}: the numbers from each place to itself")
+        np.fill_diagonal(grid.values, 0)
+        grid.check_range()
+        matrices.append(grid.values)
+        if cost.points is not None and cost.sheet != title and not book.ledger.faults:
+            maps.append(Map(cost.name, cost.points[[*map(given.names.index, places)]]))
+    settle(book, "a tour", {"places": len(places)})
+    with located(book.name):
         problem = Tour(matrices, places=places, objectives=[cost.name for cost in costs])
     problem.maps = tuple(maps)
     return problem
@@ -171,11 +186,12 @@ def claims(book: Book) -> bool:
     """A layout has `distances` too. But its other grids name facilities and not the places, or are called flows."""
     if "distances" not in book or any("flow" in word(title) for title in book.readers):
         return False
-    with suppress(InputError), warnings.catch_warnings(action="ignore", category=ReadingWarning):
-        places = {*map(word, _places(book, _list_title(book)))}
-        titles = [title for title in book.titles_but_notes() if not has_columns(book[title], _ENDS)]
-        grids = (read_square(book, title, "place") for title in titles if not _has_coordinates(book, title))
-        return all(2 * len(places & {*map(word, grid.names)}) > len(grid.names) for grid in grids if grid is not None)
+    with suppress(InputError):
+        places = {*map(word, _places(book, _list_title(book) or "")[0])}
+        sheets = [
+            sheet for sheet in book.readable() if not is_list(book, sheet) and not _has_coordinates(book, sheet.name)
+        ]
+        return all(2 * len(places & own) > len(own) for own in map(square_names, sheets) if own)
     return False
 
 
@@ -186,4 +202,4 @@ def write(problem: Tour) -> dict[str, Rows]:
     return {"places": [("place",), *((place,) for place in problem.places)], **grids}
 
 
-SHEETS = Sheets((*((title,) for title in _LISTS), ("legs",)), read, write, Options(), claims)
+SHEETS = Sheets((*((title,) for title in _LISTS), ("legs",)), read, write, Options(), likeness, claims)

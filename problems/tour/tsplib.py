@@ -94,7 +94,7 @@ def _matrix(part: Part, size: int) -> _Matrix:
     for section in ("DISPLAY_DATA_SECTION", *["NODE_COORD_SECTION"] * (points is None)):
         if section in part.entries:
             numbers = part.numbers(section, section)
-            points, first = _cities(numbers, size, 3 if numbers.first_line_count() == 4 else 2)
+            points, first = _cities(numbers, size, 3 if numbers.line_widths[0] == 4 else 2)
             return _Matrix(costs, points[:, :2], first)
     return _Matrix(costs, points, first)
 
@@ -102,7 +102,7 @@ def _matrix(part: Part, size: int) -> _Matrix:
 def _cities(numbers: Numbers, size: int, axes: int) -> tuple[np.ndarray, int]:
     """(n, axes) coordinates in the order of the cities' numbers, and the first of those: 1, or in some files 0."""
     width = axes + 1
-    numbers.check_lines(0, numbers.line_widths(), width, f"a city's number and its {axes} coordinates")
+    numbers.check_lines(0, numbers.line_widths, width, f"a city's number and its {axes} coordinates")
     rows = numbers.values.reshape(-1, width)
     first, seen = int(0 not in rows[:, 0]), set[float]()
     for row, city in enumerate(rows[:, 0].tolist()):

@@ -23,7 +23,7 @@ def read(source: Source, options: Settings) -> ZDT:
     start = len(text) - len(text.lstrip())
     words = text[start + len("zdt") :].split()
     try:
-        if not 1 <= len(words) <= 2:
+        if not recognises(source) or not 1 <= len(words) <= 2:
             raise InputError("the file must hold a function and at most a number of variables, as in 'ZDT1 30'")
         return ZDT(*words)  # type: ignore[arg-type]  # text is read as on the command line
     except InputError as error:

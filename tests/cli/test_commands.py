@@ -45,7 +45,7 @@ def test_nothing_feasible_exits_with_1(run, tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve short.json", "short.json, line 2, column 3: the file ends here"),
+        ("solve short.json", "short.json, line 2, column 3: the table ends here"),
         ("solve short.json --out short.json", "would overwrite the instance"),
         ("solve gap-demo --algorithm guidedeo", "did you mean 'guided-eo'?"),
         ("solve gap-demo --set tua=2", "did you mean 'tau'?"),

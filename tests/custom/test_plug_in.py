@@ -24,5 +24,5 @@ def test_an_installed_package_adds_a_family_and_a_broken_one_harms_nothing(tmp_p
         return subprocess.run(arguments, cwd=tmp_path, env=environment, capture_output=True, text=True)
 
     solved, listed = command("solve", "sizes", "--iterations", "50"), command("list")
-    assert solved.returncode == 0 and "imbalance  1; 1 is optimal\n" in solved.stdout
+    assert solved.returncode == 0 and "imbalance  minimised  1; 1 is optimal\n" in solved.stdout
     assert "no_such_module:FAMILY is left out" in solved.stderr and "piles: split sizes" in listed.stdout

@@ -61,8 +61,10 @@ def test_due_dates_objectives_and_several_instances(load):
     assert load(WORDED + WORDED.replace("4 5", "7 5"), index=2).times[0, 1] == 7
     with pytest.raises(InputError, match="holds 2 instances; pick one with --index"):
         load(WORDED * 2)
-    assert load("1 1\n5\n").times.tolist() == [[5]] and load("2 1\n0 5\n0 6\n").times.tolist() == [[5], [6]]
-    assert load("2 2\n0 1\n1 4\n").times.tolist() == [[0, 1], [1, 4]]
+    assert load("2 1\n0 5\n0 6\n").times.tolist() == [[5], [6]]
+    for text, times in [("1 1\n5\n", [[5]]), ("2 2\n0 1\n1 4\n", [[0, 1], [1, 4]])]:
+        with pytest.warns(ReadingWarning, match="an assignment file that ends after its costs looks the same"):
+            assert load(text).times.tolist() == times
     assert load("2 2\n1 2\n3 4\n1 1\n1 1\n5 5\n").family == "gap"
 
 
@@ -113,7 +115,7 @@ def test_public_files_are_flow_shops_and_assignments_still_are_not(public_data):
 
 
 def test_tables_with_due_dates_beside_the_times_or_apart(load):
-    with pytest.warns(ReadingWarning, match="column 'Total': it is left unused"):
+    with pytest.warns(ReadingWarning, match="left unused: .*column 'Total'"):
         plain = load({"Processing times": TABLE.replace(",\n", ",,9\n").replace("Notes", "Notes,Total")})
     assert (plain.jobs, plain.machines, plain.times.tolist()) == (("door", "sill", "007"), ("Saw", "Drill"), TIMES)
     beside = load({"Processing times": "job;Due date;saw;drill\ndoor;5,5;1;4\nsill;;2;5\n007;9;3;0\n"})
@@ -125,19 +127,23 @@ def test_tables_with_due_dates_beside_the_times_or_apart(load):
 def test_a_label_or_a_total_is_no_machine_and_nothing_is_left_out_in_silence(title, load):
     with pytest.warns(ReadingWarning) as caught:
         problem = load({"processing times": f"job,saw,{title},drill\na,1,1001,4\n", "setups": "job,saw\na,5\n"})
-    assert problem.machines == ("saw", "drill") and len(caught) == 2 and "setups.csv" in str(caught[1].message)
+    assert (
+        problem.machines == ("saw", "drill")
+        and len(problem.account.unused) == 2
+        and "'setups'" in str(caught[0].message)
+    )
 
 
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
         ({"processing times": TABLE.replace("2,5,", "2,,")}, "row 3, column 'Drill': the number is missing; write 0"),
-        ({"processing times": TABLE.replace("2,5,", "2,-5,")}, "row 3: the time of sill on Drill is -5"),
+        ({"processing times": TABLE.replace("2,5,", "2,-5,")}, "row 3, column 'Drill': it is -5"),
         ({"processing times": TABLE.replace("007", "door")}, "row 4: the job 'door' is already in row 2"),
         ({"processing times": TABLE.replace("Drill", "Release date")}, "cannot take this into account"),
-        ({"processing times": TABLE.replace("Drill", "Dues") + "x,1,-1,\n"}, "row 5: the due date of x is -1"),
+        ({"processing times": TABLE.replace("Drill", "Dues") + "x,1,-1,\n"}, "row 5, column 'Dues': it is -1"),
         ({"processing times": "job,saw,dry\na,1,1:30\nb,2,30 min\n"}, "row 2, column 'dry'"),
-        ({"processing times": TABLE + "Total time,6,9\n"}, "row 5: 'Total time' seems to sum up other rows"),
+        ({"processing times": TABLE + "Total time,7,12\n"}, "row 5: 'Total time' is named like a summary"),
         ({"processing times": TABLE, "due dates": "job,date\ndoor,2026-01-05\n"}, "column 'date'"),
         ({"processing times": "job,saw,drill\na,1,x\nb,2,y\nc,3,3\n"}, "column 'drill'"),
         ({"processing times": TABLE, "due dates": "job,due\ndoor,1\n"}, "the job 'sill' of .* is missing here"),

@@ -92,18 +92,9 @@ def test_doubts_are_warnings_and_the_command_prints_them_plainly(load, run, monk
     assert status == 2 and "plan, line 2, column 2: the last rows can be objectives only if" in message
 
 
-@pytest.mark.parametrize(
-    ("text", "kind"),
-    [
-        ("3 2\n9\n1 2 3\n4 5 6\n7 8 9\n2\n5 6\n8 3\n", "mobkp"),  # as many numbers as 3 agents and 2 jobs have
-        ("3\n" + "0 1 2\n" * 6, "QAPLIB"),
-        ("3 1 0\n1 2 3\n4 5 6\n7\n", "Chu and Beasley"),
-        ("1.5 2\n0.5 3\n", "a table of points"),
-    ],
-)
-def test_other_files_of_bare_numbers_are_not_taken_for_assignments(text, kind, load):
-    with pytest.raises(InputError, match=f"laid out as .*{kind}"):
-        load(text)
+def test_a_table_of_points_is_not_taken_for_an_assignment(load):
+    with pytest.raises(InputError, match=r"laid out as .*a table of points"):
+        load("1.5 2\n0.5 3\n")
 
 
 def test_no_public_sample_is_read_as_another_problem(public_data):
@@ -114,6 +105,8 @@ def test_no_public_sample_is_read_as_another_problem(public_data):
             assert read_statement(read_source(path)).statement.variables
         elif path.name == "2KP100-1B.dat":
             assert eojax.load(path).encoding.size == 100
+        elif path.suffix == ".in" or path.name.startswith(("OR", "nug", "bur2")):
+            assert eojax.load(path).family == ("mqap" if path.suffix == ".txt" else "knapsack")
         elif path.suffix == ".tsp" or path.name.startswith("tai"):
             assert eojax.load(path).family == ("tour" if path.suffix == ".tsp" else "flowshop")
         else:

@@ -13,6 +13,7 @@ import eojax
 from eojax import InputError
 from eojax.files.sheets.amounts import readings
 
+pytestmark = pytest.mark.filterwarnings("ignore::eojax.ReadingWarning")
 every_form = pytest.mark.parametrize("form", TABLES)
 
 
@@ -169,21 +170,20 @@ def changed(form, sheet, row, column, value):
         (("options", "options", 3, 1, "0007"), "row 3, column 'agent': unknown agent '0007': did you mean '007'?"),
         (("options", "options", 3, 1, "Zoë"), "row 3: the pair 'weld, then grind', 'Zoë' is already in row 2"),
         (("options", "options", 3, 0, "Weld, then grind"), "row 3: the job 'Weld, then grind' differs only in case"),
-        (("options", "options", 5, 3, -1), "row 5: the resource of Müller order on NA is -1"),
+        (("options", "options", 5, 3, -1), "row 5, column 'resource': it is -1, but cannot be negative"),
         (("options", "options", 4, 2, "n/a"), "row 4, column 'cost': 'n/a' is not a number"),
         (("options", "options", 1, 3, "resorce"), "row 1: the header has no column 'resource'; is 'resorce' meant"),
         (("options", "agents", 3, 0, "Zoë"), "row 3: the agent 'Zoë' is already in row 2"),
         (("options", "agents", 3, 1, None), "row 3, column 'capacity': the number is missing"),
         (("grids", "cost", 1, 1, "Zoe"), "row 1: the agent 'Zoë' has no column; is 'Zoe' meant"),
-        (("grids", "resource", 3, 0, "Muller order"), "row 3: checked against 'cost', unknown job 'Muller order': did"),
+        (("grids", "resource", 3, 0, "Muller order"), "row 3: unknown job 'Muller order': did"),
         (
             ("knapsack", "limits", 2, 0, "kgg"),
             "row 2: checked against 'items', unknown column 'kgg': did you mean 'kg'",
         ),
         (("knapsack", "items", 3, 2, "lots"), "row 3, column 'fun': 'lots' is not a number"),
-        (("knapsack", "items", 4, 3, -2), "row 4: the weight of crêpe pan in kg is -2"),
         (("layout", "staff", 3, 0, "labs"), "row 1: the facility 'labs' has no column; is 'lab' meant"),
-        (("layout", "staff", 3, 1, "inf"), "row 3: the flow of lab to ward in staff is inf"),
+        (("layout", "staff", 3, 1, "inf"), "row 3: the number from 'lab' to 'ward' is inf"),
         (("space", "rules", 2, 1, "Renee"), "row 2: unknown entity 'Renee': did you mean 'Renée'?"),
         (("space", "rules", 3, 0, "in rom"), "row 3: unknown rule type 'in rom': did you mean 'in_room'?"),
         (("space", "rules", 3, 3, "maybe"), "row 3, column 'hard': write yes or no"),
@@ -219,7 +219,8 @@ def test_options_pick_the_objectives_and_a_missing_sheet_is_named(tmp_path):
     assert [objective.name for objective in eojax.load(layout, flows="staff").objectives] == ["staff"]
     with pytest.raises(InputError, match="profits does not apply to mqap tables"):
         eojax.load(layout, profits="fun")
-    (knapsack / "limits.csv").rename(knapsack / "limts.csv")
+    (knapsack / "limits.csv").unlink()
+    (knapsack / "limts.csv").write_text("kg\n")
     with pytest.raises(InputError, match="the table 'limits' is missing; is 'limts' meant for it"):
         eojax.load(knapsack)
 
@@ -272,7 +273,7 @@ def test_a_damaged_workbook_is_an_input_error(tmp_path):
     whole = write_workbook(path := tmp_path / "t.xlsx", TABLES["options"]).read_bytes()
     for damaged in (whole[: len(whole) // 2], b"\xd0\xcf\x11\xe0" + bytes(99)):
         path.write_bytes(damaged)
-        with pytest.raises(InputError, match=r"t.xlsx: this is (not a readable|an .xls)"):
+        with pytest.raises(InputError, match=r"t.xlsx: this is not a readable"):
             eojax.load(path)
     path.write_bytes(whole)
     with pytest.raises(InputError, match="not a readable"):

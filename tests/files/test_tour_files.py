@@ -173,7 +173,8 @@ def test_coordinates_grids_and_lists_give_the_same_costs(load):
         assert [name for name, _ in problem.objectives] == names and bool(problem.maps) == ("places" in tables)
     for tables in ({"legs": LEGS}, {"places": PLACES, "roads": LEGS}):
         assert load(tables).costs.tolist() == [TRIANGLE, [[0, 1, 0], [9, 0, 2.5], [0, 2.5, 0]]]
-    assert load({"places": PLACES, "roads": LEGS}, objectives=["toll", "distance"]).costs[1].tolist() == TRIANGLE
+    with pytest.warns(ReadingWarning, match="left unused: table 'roads', column 'km'"):
+        assert load({"places": PLACES, "roads": LEGS}, objectives=["toll", "distance"]).costs[1].tolist() == TRIANGLE
 
 
 def test_latitudes_and_longitudes_give_kilometres_and_a_map_with_no_tear(load):
@@ -182,9 +183,9 @@ def test_latitudes_and_longitudes_give_kilometres_and_a_map_with_no_tear(load):
 
 
 def test_a_column_of_numbers_that_is_not_used_is_named(load):
-    with pytest.warns(ReadingWarning, match="column 'opens': it is left unused"):
+    with pytest.warns(ReadingWarning, match="left unused: table 'places', column 'opens'"):
         load({"places": "place,x,y,opens\na,0,0,9:00\nb,1,1,10:00\n"})
-    with pytest.warns(ReadingWarning, match="column 'leg': it is left unused"):
+    with pytest.warns(ReadingWarning, match="column 'leg': it only numbers the rows"):
         assert [name for name, _ in load({"legs": "leg,from,to,min,total\n1,a,b,4,5\n"}).objectives] == ["min", "total"]
 
 
@@ -214,11 +215,15 @@ def test_bad_tables_are_refused(tables, message, load):
 
 def test_another_familys_tables_stay_its_own_beside_a_list_of_places(load):
     flows = GRID.replace("quay", "ward").replace("mill", "lab")
-    assert load({"places": "place,floor\nquay,1\n", "distances": GRID, "staff": flows}).family == "mqap"
-    assert load({"places": "place\nquay\nmill\n007\n", "distances": GRID, "flow": GRID}).family == "mqap"
-    assert load({"stops": "stop\nnorth\n", "distances": GRID, "staff": GRID}).family == "mqap"
+    for tables in [
+        {"places": "place,floor\nquay,1\n", "distances": GRID, "staff": flows},
+        {"places": "place\nquay\nmill\n007\n", "distances": GRID, "flow": GRID},
+        {"stops": "stop\nnorth\n", "distances": GRID, "staff": GRID},
+    ]:
+        with pytest.warns(ReadingWarning, match="rows with no part in a layout"):
+            assert load(tables).family == "mqap"
     with pytest.raises(InputError, match="'limits' is missing"):
-        load({"places": PLACES, "items": "item,kg\ntent,1\n"})
+        load({"places": PLACES, "items": "item,use\ntent,1\n"})
 
 
 @pytest.mark.parametrize("kind", ["euclidean", "random", "asymmetric"])
@@ -235,5 +240,5 @@ def test_a_frames_index_needs_no_warning_but_a_files_unnamed_column_does(load):
     for frame in (legs, legs[::-1], legs.set_index("from")):
         with warnings.catch_warnings(action="error"):
             assert eojax.load({"legs": frame}).costs.shape == (1, 3, 3)
-    with pytest.warns(ReadingWarning, match="column 1 has no name, and is left unused"):
+    with pytest.warns(ReadingWarning, match="column 1: it has no name"):
         assert load({"legs": legs.to_csv()}).costs.tolist() == [TRIANGLE]

@@ -68,9 +68,10 @@ def test_files_as_people_save_them_read_the_same(load, content):
         (CLEAN.replace("30", "-30"), "line 6, column 4: the capacity of agent 2 is -30"),
         (CLEAN.replace("2.5", "2,5"), "line 2, column 3: .*decimals with a point"),
         (CLEAN + "7\n", "line 7, column 1: the file should end before this.*1 more"),
-        ("2 0\n", "line 1, column 3: the number of jobs must be a whole number"),
-        ("2.5 3\n", "number of agents must be a whole number"),
-        ("900000000 900000000\n1 2 3\n", "the file ends here.*there are 3"),
+        ("2 0\n", "(?s:.*)orlib-gap.*line 1, column 3: the number of jobs must be a whole number"),
+        ("2.5 3\n", "(?s:.*)orlib-gap.*number of agents must be a whole number"),
+        ("900000000 900000000\n1 2 3\n", "(?s:.*)orlib-gap.*the file ends here.*there are 3"),
+        ("1\n2 2\n8 9\n9 7\n", "line 4, column 3: the file ends here, in the resource values"),
         ("999999999999\n" + CLEAN, "before the number of agents of instance 2"),
         ("2\n" + CLEAN + OTHER[:-3], "capacity values of instance 2 of 2"),
         ("hello\n" + CLEAN, "line 1, column 1: no known format begins with 'hello'"),
@@ -111,7 +112,7 @@ def test_a_missing_file_names_the_near_match(load, tmp_path):
         eojax.load(tmp_path / "plan.tx")
     with pytest.raises(InputError, match="did you mean 'gap-demo'"):
         eojax.load("gap-dmeo")
-    with pytest.raises(InputError, match="none of 'plan' is a known table"):
+    with pytest.raises(InputError, match="no kind of problem is known by the names or headers of 'plan'"):
         eojax.load(tmp_path)
 
 

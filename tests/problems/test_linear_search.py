@@ -72,6 +72,7 @@ def test_with_nothing_feasible_the_nearest_plan_names_its_rows():
     assert len(result.least_violating.broken) == 1 and re.match("enough|apart", result.least_violating.broken[0])
 
 
+@pytest.mark.slow
 def test_settings_change_the_search_and_a_seed_repeats_it(tmp_path):
     def walks(name, **settings):
         eojax.solve(tiny_linear(), eojax.GuidedEO(**settings), iterations=1100, checkpoint=tmp_path / name)

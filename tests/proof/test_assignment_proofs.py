@@ -68,6 +68,7 @@ def test_those_instances_include_some_with_nothing_feasible():
     assert 0 in sizes and max(sizes) > 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 1), (1, 4), (3, 1)])
 def test_one_agent_or_one_job(shape):
     for seed in range(6):

@@ -50,12 +50,14 @@ def test_an_amount_of_work_that_is_asked_for_is_done():
         assert result.exact and (result.iterations, result.status.reason) == (700, "iterations")
 
 
+@pytest.mark.slow
 def test_only_the_defaults_prove_unasked():
     for algorithm in (eojax.GuidedEO(prove=False), "population-eo"):
         assert not eojax.solve(tiny_gap(), algorithm, iterations=1).exact
         assert found_front(tiny_gap(), eojax.solve(tiny_gap(), algorithm, exact=True)) == exact_front(tiny_gap())
 
 
+@pytest.mark.slow
 def test_whole_variables_of_a_function_are_enumerated():
     problem = eojax.define(
         lambda x: (x @ x, (x - 3) @ (x - 3)), eojax.Real(-2, 4, 2, whole=True), {"a": "min", "b": "min"}
@@ -204,6 +206,7 @@ def test_a_subclass_with_another_meaning_inherits_no_proof():
     assert eojax.solve(Dearer(MEDIUM.cost, MEDIUM.resource, MEDIUM.capacity), iterations=3 * PERIOD).bound is None
 
 
+@pytest.mark.slow
 def test_rounded_data_are_never_called_exact():
     result = eojax.solve(GAP(MEDIUM.cost / 7, MEDIUM.resource, MEDIUM.capacity), iterations=16 * PERIOD)
     assert not result.exact and not result.proven.any() and 0 < result.gap.hypervolume < 1e-3

@@ -120,4 +120,4 @@ def test_a_report_of_long_solutions_keeps_to_its_size_and_says_so(tmp_path, monk
     solutions = np.random.default_rng(0).random((300, 1000))
     model_result(statement(np.zeros((0, 1000)), [], [], whole=[0] * 1000), solutions).save(tmp_path / "report.html")
     text = (tmp_path / "report.html").read_text()
-    assert len(text) < 300_000 and "the page shows an even spread of" in text
+    assert len(text) < 300_000 and "The page shows an even spread of" in text

@@ -16,6 +16,7 @@ from support import HOSTILE, ROOT, front_of
 
 import eojax
 from eojax import InputError
+from eojax.files.text import ReadingWarning
 from eojax.studies.analysis.statistics import holm, rank_tests
 
 SAMPLES = ROOT / "tests" / "samples"
@@ -133,17 +134,73 @@ def test_results_are_grouped_by_instance_algorithm_and_the_settings_that_differ(
         "Time (s),Cost (EUR)\n2,1200.5\n4.25,3\n",
         "# NSGA-II\n# time, cost\n2 1200.5\n4.25 3\n",
         "# Pareto front of cost and time\n1200.5 2\n3 4.25\n",
-        "trial,cost,time\n1,1200.5,2\n2,3,4.25\nMin,3,2\n",
         ",0,1\n0,1200.5,2\n1,3,4.25\n",
         'f1,f2\n"1,200.5",2\n3,4.25\n',
+        "1200.5 2\t\n3 4.25\n",
+        "\t1200.5 2\n3\t4.25\n",
+        "1200.5\t\t2\n3\t4.25\t\n",
+        "1200.5\t2\n\t3 \t4.25\n",
+        "1200.5,2\t\n3,4.25\t\n",
+        "1200.5,\t2\n3,\t4.25\n",
+        "1200.5\u00a02;\n3 4.25; \n",
+        "1200.5 2 # the cheapest\n3 4.25\n",
+        "1 200.5\t2\n3\t4.25\n",
+        "time\t\tcost\n2\t1200.5\n4.25\t3\n",
+        "time cost\n2\t1200.5\n4.25\t3\n",
+        "time\tnote\tcost\n2\t\t1200.5\n4.25\t\t3\n",
+        "time (h) cost (EUR)\n2 1200.5\n4.25 3\n",
+        "time,cost\n-,$\n2,1200.5\n4.25,3\n",
+        "time cost\nh EUR\n2 1200.5\n4.25 3\n",
+        "$,-\n1200.5,2\n3,4.25\n",
+        "Our front\n1200.5,2\n3,4.25\n",
+        "| time | cost |\n|---|---:|\n| 2 | 1200.5 |\n| 4.25 | 3 |\n",
+        '"time" "cost"\n"1" 2 1200.5\n"2" 4.25 3\n',
+        "plan,cost,time\nMax,1200.5,2\nEva,3,4.25\n",
+        "```csv\ncost,time\n1200.5,2\n3,4.25\n```\n",
+        "1200.5\t,2\n3\t,4.25\n",
+        "\ttime cost\n2 1200.5\n4.25 3\n",
+        "ID,f1,f2\n7,1200.5,2\n9,3,4.25\n",
         "[[1200.5, 2], [3, 4.25]]",
         '{"front": [[1200.5, 2], [3, 4.25]]}',
     ],
 )
+@pytest.mark.filterwarnings("error::eojax.files.text.ReadingWarning")
 def test_tables_as_other_tools_write_them(text, tmp_path):
     (tmp_path / "tool.txt").write_text(text, newline="")
     comparison = eojax.compare(tmp_path / "tool.txt", objectives={"cost": "min", "time": "min"})
     assert [front.tolist() for front in comparison.fronts("Fronts", "tool")] == [[[1200.5, 2], [3, 4.25]]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("trial,cost,time\n1,1200.5,2\n2,3,4.25\nMin,3,2\n", "row 4: 'Min' seems to sum up"),
+        ("plan,cost,time\nTotal cost,1203.5,6.25\nA,1200.5,2\nB,3,4.25\n", "row 2: 'Total cost' seems"),
+        (",cost,time\n0,1200.5,2\nSubtotal,1200.5,2\n1,3,4.25\n", "row 3: 'Subtotal' seems"),
+        ("1200.5 2\n3 4.25\nAverage 601.75 3.1\n", "row 3: 'Average' seems"),
+        ("time,cost\nshifts,ducats\n2,1200.5\n4.25,3\n", "row 2: it is neither the header nor a point"),
+        ("Run 3, seed 7; final\ntime cost\n2 1200.5\n4.25 3\n", "row 1: it is neither"),
+        ("price,span\n1200.5,2\n3,4.25\n", "row 1: .* in order: 'price' as 'cost', 'span' as 'time'"),
+        ("f1,remark,f2\n1200.5,fine,2\n3,,4.25\n", "column 'remark': it holds only words"),
+        ("The front that we found\n1200.5 2\n3 4.25\n", "row 1: it is neither"),
+        ("cost,time,cost\n1200.5,2,0\n3,4.25,0\n", "2 columns could be 'cost'"),
+    ],
+)
+def test_what_is_left_out_or_assumed_is_warned_of(text, message, tmp_path):
+    (tmp_path / "tool.txt").write_text(text)
+    with pytest.warns(ReadingWarning, match=r"tool\.txt.*" + message):
+        comparison = eojax.compare(tmp_path / "tool.txt", objectives={"cost": "min", "time": "min"})
+    assert [front.tolist() for front in comparison.fronts("Fronts", "tool")] == [[[1200.5, 2], [3, 4.25]]]
+
+
+def test_the_first_table_names_the_objectives_and_their_units(tmp_path):
+    (tmp_path / "a.csv").write_text("cost (EUR),load\n$,-\n1,4\n2,3\n")
+    (tmp_path / "b.csv").write_text("load,cost\n4,1\n3,2\n")
+    (tmp_path / "c.csv").write_text("cost (kEUR),load\n1,4\n")
+    first, second = eojax.compare([tmp_path / "a.csv", tmp_path / "b.csv"]).runs
+    assert first["hypervolume"] == second["hypervolume"] > 0
+    with pytest.raises(InputError, match=r"c\.csv, row 1: 'cost \(kEUR\)' is in another unit"):
+        eojax.compare([tmp_path / "a.csv", tmp_path / "c.csv"])
 
 
 @pytest.mark.parametrize(
@@ -171,6 +228,15 @@ def test_a_table_may_hold_several_runs(text, tmp_path):
         ("1,2\n#N/A,3\n", r"row 2"),
         ("nan nan\n1 2\n", r"row 1"),
         ("0,1\n0.5,0.5\n2,2\n", r"header or a point"),
+        ("cost,time\n5400,5,350\n1,2\n", r"row 2: '350' stands in column 3, which has no name"),
+        ("cost,time\nn/a,n/a\n1,2\n", r"row 2: 'n/a' is not a number"),
+        ("cost,time\n9x,8x\n1,2\n", r"row 2: '9x' is not a number"),
+        ("9x,8x\n1,2\n", r"row 1: '9x' is not a number"),
+        ("cost,time\n1,2\ntbc,3\n", r"row 3, column 'cost': 'tbc' is not a number"),
+        ("cost,time\n$1,2\n€2,1\n", r"row 3, column 'cost'.*another unit"),
+        ("1 9\n2 8\n3 7\n6 24\n", r"row 4: this is the sum of the other rows"),
+        ("1:2\n3:4\n", r"row 1: '1:2' is not a number"),
+        ("Segmentation fault\n", r"row 1: no row holds a number"),
         ("1,2,3\n", r"2 objectives"),
         ("tim,cost\n1,2\n", r"unknown objective 'time': did you mean 'tim'"),
         ("just words\n", r"unknown objective"),

@@ -1,4 +1,4 @@
-"""A folder of CSV files as a book."""
+"""CSV files as a book."""
 
 import csv
 import io
@@ -47,7 +47,10 @@ def read_folder(folder: Path, encoding: str | None) -> Book:
         raise InputError(
             f"{folder}: the folder holds no CSV files" + (f"; did you mean {workbook}?" if workbook else "")
         )
+    return read_files(str(folder), files, encoding)
 
+
+def read_files(name: str, files: dict[str, Path], encoding: str | None) -> Book:
     @cache
     def code_page() -> str:
         """One guess for all the files, so that a name reads the same in each."""
@@ -56,7 +59,7 @@ def read_folder(folder: Path, encoding: str | None) -> Book:
     def read(name: str, path: Path) -> Sheet:
         return parse_csv(name, str(path), decoded(read_bytes(path), str(path), code_page).text)
 
-    return Book(str(folder), {name: partial(read, name, path) for name, path in files.items()}, "table")
+    return Book(name, {title: partial(read, title, path) for title, path in files.items()}, "table")
 
 
 def _opening(path: Path) -> bytes:

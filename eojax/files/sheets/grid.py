@@ -1,17 +1,25 @@
-"""A sheet of numbers with a name on each row and column."""
+"""Numbers between named things: as a square grid, or as a list with the columns from and to."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, unknown
+from ...errors import unknown
 from .amounts import possible_values
-from .book import NOTES, Book, Row, Sheet, nearest, singular, word
-from .export import Rows
-from .table import MOST_TITLE_ROWS, TOTALS, Table
+from .book import Book, Row, Sheet, nearest, word
+from .columns import NOBODY, Register, amounts, names, note_near_names, out_of_range
+from .headers import MOST_TITLE_ROWS, has_columns
+from .ledger import flag
+from .opening import drop, open_table, read_table
+from .table import ABSENT, Table
+from .totals import summary_word
+from .vocabulary import RULED_OUT, is_label
 
-_ASIDES = TOTALS | {"", "id", "no", "nr", "number", "index", "unnamed0", "min", "max", "mean", "average", "count"}
+ENDS = (
+    "from|origin|source|start|from id|from location|from place|from city|from facility|from department",
+    "to|destination|target|end|to id|to location|to place|to city|to facility|to department",
+)
 
 
 class Grid(NamedTuple):
@@ -19,150 +27,196 @@ class Grid(NamedTuple):
     names: list[str]  # of the rows
     values: np.ndarray  # (rows, columns), with NaN for an empty cell
     rows: np.ndarray  # (rows, columns): each value's place in the table
-    strangers: list[str]  # the other headers that have numbers under them
 
-    def in_order(self, names: Sequence[str], noun: str, source: str) -> "Grid":
-        """With its rows as in `names`, which `source` gave. It must have just those."""
-        places, known = {name: at for at, name in enumerate(self.names)}, set(names)
+    def in_order(self, wanted: Sequence[str], noun: str, source: str) -> "Grid":
+        """With its rows as in `wanted`, which `source` gave. It must have just those."""
+        places, known = {name: at for at, name in enumerate(self.names)}, set(wanted)
         for at, name in enumerate(self.names):
             if name not in known:
-                raise self.table.error(f"checked against {source!r}, {unknown(noun, name, names)}", self.rows[at, 0])
-        for name in (name for name in names if name not in places):
-            raise self.table.sheet.error(f"the {noun} {name!r} of {source!r} is missing here")
-        order = [places[name] for name in names]
-        return self._replace(names=[*names], values=self.values[order], rows=self.rows[order])
+                self.table.fault(f"checked against {source!r}, {unknown(noun, name, wanted)}", self.rows[at, 0])
+        for name in (name for name in wanted if name not in places):
+            self.table.fault(f"the {noun} {name!r} of {source!r} is missing here")
+        order = [places.get(name, 0) for name in wanted]
+        return self._replace(names=[*wanted], values=self.values[order], rows=self.rows[order])
+
+    def squared(self, wanted: Sequence[str], noun: str, source: str) -> "Grid":
+        """Likewise, with the columns of a square grid too."""
+        places, grid = {name: at for at, name in enumerate(self.names)}, self.in_order(wanted, noun, source)
+        order = [places.get(name, 0) for name in wanted]
+        return grid._replace(values=grid.values[:, order], rows=grid.rows[:, order])
+
+    def check_range(self, signed: bool = False) -> None:
+        """Faults for the values of a square grid that are huge, or negative unless they may be `signed`."""
+        for cause, wrong in out_of_range(self.values, signed).items():
+            for one, other in np.argwhere(wrong):
+                way = f"from {self.names[one]!r} to {self.names[other]!r}"
+                self.table.fault(
+                    f"the number {way} is {self.values[one, other]:.15g}, but {cause}", self.rows[one, other]
+                )
 
 
-def _texts(row: Row) -> list[str]:
-    return [row.text(column) for column in range(len(row.cells))]
-
-
-def _width(rows: list[Row]) -> int:
+def width_of(rows: list[Row]) -> int:
     return max((len(row.cells) for row in rows), default=0)
 
 
-def _down(rows: list[Row], column: int) -> set[str]:
+def down(rows: list[Row], column: int) -> set[str]:
     return {word(row.text(column)) or row.text(column) for row in rows} - {""}
 
 
-def _shared(row: Row, known: set[str]) -> int:
-    return len(known & {word(text) or text for text in _texts(row)})
+def shared(row: Row, known: set[str]) -> int:
+    return len(known & {word(text) or text for text in row.texts()})
 
 
-def _find_columns(table: Table, names: Sequence[str], noun: str, skipped: int | None = None) -> list[int]:
-    """Each name's column, spelt as it is or else in another case."""
-    texts, known, columns = _texts(table.header), set(names), []
+def find_columns(table: Table, wanted: Sequence[str], noun: str, skipped: int | None = None) -> list[int]:
+    """Each name's column, spelt as it is or else in another case; or `ABSENT`, with a fault."""
+    texts, known, columns = table.header.texts(), set(wanted), []
     exact, loose = dict[str, list[int]](), dict[str, list[int]]()
     for at, text in enumerate(texts):
         if at != skipped:
             exact.setdefault(text, []).append(at)
             loose.setdefault(text.casefold(), []).extend([at] * (text not in known))
-    for name in names:
+    line = "row" if table.origins else "column"
+    for name in wanted:
         if len(found := exact.get(name) or loose.get(name.casefold(), [])) > 1:
-            raise table.sheet.error(f"the {noun} {name!r} has {len(found)} columns", table.header)
+            table.book.ledger.fault(table.error_in(f"the {noun} {name!r} has {len(found)} {line}s", table.header))
         if not found:
-            near = nearest(name, (text for text in texts if text and text not in known))
+            near = nearest(
+                name, (text for at, text in enumerate(texts) if text and text not in known and at != skipped)
+            )
             hint = f"; is {near!r} meant for it?" if near else ""
-            raise table.sheet.error(f"the {noun} {name!r} has no column{hint}", table.header)
-        columns += found
+            table.book.ledger.fault(table.error_in(f"the {noun} {name!r} has no {line}{hint}", table.header))
+            table.done.update(at for at, text in enumerate(texts) if text == near)
+        table.done.update(found)
+        columns.append(found[0] if found else ABSENT)
     return columns
 
 
-def _strangers(table: Table, used: set[int]) -> list[str]:
-    others = [(at, text) for at, text in enumerate(_texts(table.header)) if at not in used]
-    return [text for at, text in others if singular(text) not in _ASIDES and table.is_numeric(at)]
-
-
-def read_grid(book: Book, name: str, row_noun: str, column_noun: str, columns: Sequence[str]) -> Grid:
-    """A grid whose columns have known names. One that has them down its side instead is turned."""
-    sheet, known = book[name], {word(column) or column for column in columns}
-    counts = [_shared(row, known) for row in sheet.rows[:MOST_TITLE_ROWS]]
-    if not counts:
-        raise sheet.error(f"it is empty, but needs a row for each {row_noun} and a column for each {column_noun}")
-    for side in range(min(_width(sheet.rows), 3)) if max(counts) < len(known) else ():
-        if known <= _down(sheet.rows, side):
-            return _turned(book, sheet, side, row_noun, column_noun, columns)
-    header = max(range(len(counts)), key=lambda at: (counts[at], min(len({*sheet.rows[at].cells} - {""}), 2)))
-    table = Table(book, sheet, header)
-    places = _find_columns(table, columns, column_noun)
-    free = [at for at in range(_width(table.rows)) if at not in places and _down(table.rows, at)]
-    titled = [at for at in free if singular(table.header.text(at)) == row_noun]
-    # With no title to go by: the nearest column before the numbers that could name the rows.
-    naming = [at for at in free if len({row.text(at) for row in table.rows} - {""}) == len(table.rows)]
-    worded = [at for at in naming if at < min(places) and not table.is_numeric(at)]
-    if not table.rows:
-        raise sheet.error(f"there is no {row_noun} under the header", table.header)
-    if not free:
-        raise sheet.error(f"no column names the {row_noun} of each row", table.header)
-    side = (titled or worded or [at for at in free if at < min(places)] or naming or free)[0]
-    names, values = table.names(side, row_noun), table.amounts(places)
-    return Grid(table, names, values, np.indices(values.shape)[0], _strangers(table, {side, *places}))
-
-
-def _turned(book: Book, sheet: Sheet, side: int, row_noun: str, column_noun: str, columns: Sequence[str]) -> Grid:
-    first = next(at for at, row in enumerate(sheet.rows) if word(row.text(side)) in map(word, columns))
-    if first == 0:
-        raise sheet.error(f"a header with the name of each {row_noun} is missing above this row", sheet.rows[0])
-    table = Table(book, sheet, first - 1)
-    texts, after = _texts(table.header), range(side + 1, len(table.header.cells))
-    names = [texts[at] for at in after if singular(texts[at]) not in _ASIDES and not _is_prose(table, at)]
-    values = table.amounts(_find_columns(table, names, row_noun, side))
-    grid = Grid(table, table.names(side, column_noun), values, np.indices(values.shape)[0], [])
-    grid = grid.in_order(columns, column_noun, f"{column_noun}s")
-    return Grid(table, names, grid.values.T, grid.rows.T, [])
-
-
-def _is_prose(table: Table, column: int) -> bool:
-    return bool(_down(table.rows, column)) and not table.is_numeric(column)
-
-
-def read_square(book: Book, name: str, noun: str) -> Grid | None:
-    """A grid with the same names across and down; None if the sheet has nothing like that."""
-    sheet, best, header, side = book[name], 0, 0, 0
+def _square_corner(sheet: Sheet) -> tuple[int, int] | None:
+    """The header's row and the column of the same names, if there are such."""
+    best, header, side = 0, 0, 0
     for at, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
-        for column in range(min(_width(sheet.rows), 4)):
+        for column in range(min(width_of(sheet.rows), 4)):
             across = Row(0, [cell for place, cell in enumerate(row.cells) if place != column])
-            if (count := _shared(across, _down(sheet.rows[at + 1 :], column))) > best:
+            if (count := shared(across, down(sheet.rows[at + 1 :], column))) > best:
                 best, header, side = count, at, column
-    if 2 * best < min(len(sheet.rows) - header - 1, _width(sheet.rows) - 1) or not best:
-        return None
-    table = Table(book, sheet, header)
-    if table.rows and singular(last := table.rows[-1].text(side)) in TOTALS and last not in _texts(table.header):
-        table.rows.pop()
-    names = table.names(side, noun)
-    places = _find_columns(table, names, noun, side)
-    for stranger in _strangers(table, {side, *places}):
-        if min(places) < _texts(table.header).index(stranger) < max(places):
-            raise sheet.error(f"the {noun} {stranger!r} has a column but no row", table.header)
-    values = table.amounts(places)
-    return Grid(table, names, values, np.indices(values.shape)[0], [])
+    too_few = 2 * best < min(len(sheet.rows) - header - 1, width_of(sheet.rows) - 1) or not best
+    return None if too_few else (header, side)
 
 
-def _has_block_of_numbers(sheet: Sheet, size: int) -> bool:
-    return sum(sum(bool(possible_values(cell)) for cell in row.cells) >= size for row in sheet.rows) >= size
+def square_names(sheet: Sheet) -> set[str]:
+    """The words down the side of what is plainly a square grid; none if the sheet is anything else."""
+    if (corner := _square_corner(sheet)) is None:
+        return set()
+    header, own = sheet.rows[corner[0]], down(sheet.rows[corner[0] + 1 :], corner[1])
+    is_first = all(2 * len(row.filled()) <= len(header.filled()) + 1 for row in sheet.rows[: corner[0]])
+    return own if is_first and 2 * shared(header, own) > max(len(own), len(header.filled()) - 1, 2) else set()
 
 
-def is_meant_as_square(book: Book, name: str, size: int, noun: str) -> bool:
-    """Whether a sheet looks meant as a grid of that size, so that a fault in it is an error. Notes are passed over."""
-    try:
-        sheet = book[name]
-    except InputError:
-        if name.casefold().startswith(NOTES):
-            return False
-        raise
+def read_square(book: Book, title: str, noun: str) -> Grid:
+    """A grid with the same names across and down. A mark such as - on its diagonal is an empty cell."""
+    if (corner := _square_corner(sheet := book[title])) is None:
+        raise sheet.error(f"it must name each {noun} across the top and down the side, or have columns from and to")
+    table, side = open_table(book, sheet, corner[0]), corner[1]
+    across = table.header.texts()
+
+    def sums_up(row: Row) -> bool:
+        label = row.text(side)
+        return bool(summary_word(label)) and (label not in across or _adds_up(row, table.rows, across.index(label)))
+
+    drop(table, lambda row: sums_up(row) and not book.told("keep", title, row.text(side)), "which sums up others")
+    own = names(table, side, noun)
+    places = find_columns(table, own, noun, side)
+    for column in filter(table.is_numeric, table.free()):
+        if (
+            not summary_word(stranger := table.title(column))
+            and not is_label(stranger)
+            and min(places) < column < max(places)
+        ):
+            table.fault(f"the {noun} {stranger!r} has a column but no row", None, column)
+    if ABSENT in places:
+        book.check()
+    for at, (row, column) in enumerate(zip(table.rows, places, strict=True)):
+        if row.text(column).lower() in RULED_OUT:
+            table.rows[at] = Row(row.number, [*row.cells[:column], "", *row.cells[column + 1 :]])
+    values = amounts(table, places)
+    return Grid(table, own, values, np.indices(values.shape)[0])
+
+
+def _adds_up(row: Row, rows: list[Row], own: int) -> bool:
+    """Whether a row of a square grid holds the sums of the others. Its own column is a sum too, and is passed over."""
+    columns = [at for at in range(len(row.cells)) if at != own and possible_values(row.at(at))]
+    sums = [sum((possible_values(other.at(at)) or [0])[0] for other in rows if other is not row) for at in columns]
+    return len(rows) > 2 and np.allclose([possible_values(row.at(at))[0] for at in columns], sums, 0.01)
+
+
+def is_meant_as_square(sheet: Sheet, size: int) -> bool:
+    """Whether a sheet looks meant as a grid of that size, so that a fault in it is an error."""
     if len(sheet.rows) == 1 and len(sheet.rows[0].cells) > size > 1:  # a header with nothing under it
         return True
-    return _has_block_of_numbers(sheet, size) or (len(sheet.rows) > 2 and read_square(book, name, noun) is not None)
+    block = sum(sum(bool(possible_values(cell)) for cell in row.cells) >= size for row in sheet.rows) >= size
+    return block or (len(sheet.rows) > 2 and _square_corner(sheet) is not None)
 
 
-def both_ways(grid: Grid, noun: str) -> np.ndarray:
-    """A square grid's values. An empty cell is 0 on the diagonal, and elsewhere the same as the way back."""
-    values = np.where(np.isnan(grid.values), grid.values.T, grid.values)
+def is_list(book: Book, sheet: Sheet) -> bool:
+    return has_columns(sheet, [*map(book.spellings, ENDS)])
+
+
+def read_list(book: Book, title: str) -> Table:
+    table = read_table(book, title, ENDS)
+    if not table.rows:
+        raise table.error_in("there is nothing under the header", table.header)
+    return table
+
+
+def listed_names(table: Table, noun: str) -> list[str]:
+    """Those at either end of a list's rows, as they first appear."""
+    ends = zip(*(table.texts(table.columns[end], noun) for end in ("from", "to")), strict=True)
+    first: dict[str, str] = {}
+    found = [*dict.fromkeys(first.setdefault(name.casefold(), name) for pair in ends for name in pair if name)]
+    note_near_names(table, found, noun)
+    return found
+
+
+def list_as_grid(table: Table, column: int, known: Sequence[str], noun: str) -> Grid:
+    """One column of a list. A pair may be listed again, with the same value."""
+    ends = (Register(noun, known).column(table, table.columns[end]) for end in ("from", "to"))
+    values, rows = np.full((len(known),) * 2, np.nan), np.zeros((len(known),) * 2, int)
+    for row, (one, other, value) in enumerate(zip(*ends, amounts(table, [column])[:, 0], strict=True)):
+        if NOBODY in (one, other):
+            continue
+        if np.isnan(values[one, other]):
+            values[one, other], rows[one, other] = value, row
+        elif abs(value - values[one, other]) > 0:
+            cause = f"the way from {known[one]!r} to {known[other]!r} has another value in row"
+            table.fault(f"{cause} {table.rows[rows[one, other]].number}", row, column)
+    return Grid(table, [*known], values, rows)
+
+
+def both_ways(grid: Grid, noun: str) -> Grid:
+    """An empty cell of a square grid becomes 0 on the diagonal, and elsewhere the same as the way back."""
+    table, upper = grid.table, np.triu_indices(len(grid.values), 1)
+    halves = sorted((grid.values[upper], grid.values.T[upper]), key=np.nansum)
+    if (
+        len(grid.values) > 2
+        and (halves[0] == 0).all()
+        and (halves[1] > 0).all()
+        and not table.book.told("keep", "", table.sheet.name)
+    ):
+        advice = f"empty those cells if it is the same both ways, or give {flag('keep', table.sheet.name)}"
+        table.fault(f"one half is all zeros, so every way back would be free: {advice}")
+    mirrored = np.isnan(grid.values) & ~np.isnan(grid.values.T)
+    values = np.where(mirrored, grid.values.T, grid.values)
     values[np.eye(len(values), dtype=bool) & np.isnan(values)] = 0
-    for one, other in np.argwhere(np.isnan(values)):
-        raise grid.table.error(f"the {noun} between {grid.names[one]!r} and {grid.names[other]!r} is missing", one)
-    return values
+    listed = "from" in grid.table.columns
+    for one, other in np.argwhere(np.triu(np.isnan(values)))[:1000]:
+        between = f"the {noun} between {grid.names[one]!r} and {grid.names[other]!r}"
+        grid.table.fault(
+            *((f"no row gives {between}, in either direction",) if listed else (f"{between} is missing", one))
+        )
+    if mirrored.any():
+        grid.table.book.ledger.read_as(f"{grid.table.place()}: a missing {noun} is the same as the way back")
+    return grid._replace(values=np.where(np.isnan(values), 1, values), rows=np.where(mirrored, grid.rows.T, grid.rows))
 
 
-def square_rows(corner: str, names: Sequence[str], values: np.ndarray) -> Rows:
-    return [(corner, *names), *zip(names, *values.T, strict=True)]
+def square_rows(corner: str, labels: Sequence[str], values: np.ndarray) -> list[Sequence[object]]:
+    return [(corner, *labels), *zip(labels, *values.T, strict=True)]

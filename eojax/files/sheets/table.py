@@ -1,205 +1,194 @@
-"""A sheet as rows under a header, read column by column."""
+"""Rows under a header, read column by column. Whatever is not read ends up in the account."""
 
-import math
-import re
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Callable, Sequence
 
-import numpy as np
+from ...errors import InputError
+from .amounts import is_amount, possible_values
+from .book import Book, Row, Sheet, Unusable, singular, word
+from .headers import is_units, matches
+from .ledger import flag
+from .totals import TOTALS as TOTALS
+from .unit_words import shown, split_unit, unit_in, unit_named
+from .vocabulary import NO, UNKNOWN, YES, is_label, is_remark, suggests_rule
 
-from ...errors import InputError, unknown
-from ...validation import BadValue
-from ..text import ReadingWarning
-from .amounts import possible_values, read_amounts
-from .book import Book, Cell, Row, Sheet, Unusable, nearest, singular, text_of, word
-
-MOST_TITLE_ROWS = 50  # searched for the header; further down, a match would be data
-TOTALS = {"total", "sum", "grandtotal", "gesamt", "summe", "totaal", "totale"}
-_UNIT_WORD = re.compile(r"[€£$¥%-]|EUR|USD|GBP|CHF|k?[gm]|t|m[²³23]|sq ?(ft|m)|h(ours|rs)?|min|days|pcs|units?", re.I)
-_LABEL = re.compile(r"(^|[\s_.-])(id|no|nr|number|index|code|#)\.?$|^(leg|row|notes?|comments?|unnamed.*|)$", re.I)
-_UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
-
-
-def matches(header: Row, spellings: Sequence[str]) -> list[int]:
-    """The columns with the first of the spellings that any has; a unit in brackets or a plural is second best."""
-    texts = [header.text(column) for column in range(len(header.cells))]
-    for spelling in spellings:
-        for form in (str, word, lambda text: singular(_UNIT.sub("", text))):
-            if form(spelling) and (found := [at for at, text in enumerate(texts) if form(text) == form(spelling)]):
-                return found
-    return []
-
-
-def has_columns(sheet: Sheet, columns: Sequence[str]) -> bool:
-    """Whether a row near the top has them all. Each is given as for `read_table`."""
-    return any(all(matches(row, column.split("|")) for column in columns) for row in sheet.rows[:MOST_TITLE_ROWS])
+ABSENT = -1  # stands in for a column that is missing, once that has been reported
 
 
 class Table:
-    """The rows under `sheet.rows[header]`, less repeats of that, a row of totals, and notes at the foot."""
+    """A table whose rows may be the sheet's columns: then `origins` has the sheet's row for each of its columns."""
 
-    def __init__(self, book: Book, sheet: Sheet, header: int) -> None:
-        self.book, self.sheet, self.header = book, sheet, sheet.rows[header]
-        self.rows = [row for row in sheet.rows[header + 1 :] if not self._is_filler(row)]
-        self.columns: dict[str, int] = {}
-        if self.rows and self.is_units(self.rows[0]):
-            del self.rows[0]
-        self._drop_foot()
-        width = len(self.header.cells)
-        for row in self.rows if sheet.separator == "," else ():
-            if any(possible_values(cell) for cell in row.cells[width:]):
-                cause = f"it has {len(row.cells)} cells, but the header has {width}"
-                raise sheet.error(f"{cause}; put a value that holds a comma in quotation marks", row)
+    is_units = staticmethod(is_units)
 
-    def _is_filler(self, row: Row) -> bool:
-        comment = row.text(0).startswith("# ") and not any(map(possible_values, row.cells))
-        return comment or (row.cells == self.header.cells and not any(map(possible_values, row.cells)))
+    def __init__(self, book: Book, sheet: Sheet, header: Row, rows: list[Row], origins: Sequence[Row] = ()) -> None:
+        self.book, self.sheet, self.header, self.rows, self.origins = book, sheet, header, rows, origins
+        self.columns: dict[str, int] = {}  # by the part that each plays
+        self.groups: dict[int, str] = {}  # the upper titles of a two-row header
+        self.units: dict[int, str] = {}  # those that a row of units or the cells give
+        self.above: list[Row] = []  # the rows before the header that nothing has read
+        self.below: list[Row] = []  # and the notes after its last row
+        self.aside: list[Row] = []  # rows that are no data, and that the reader has asked for
+        self.done: set[int] = set()  # the columns that are read, or accounted for
+        self.advice = ""  # on a column of numbers that is left over
+        book.ledger.opened.add(sheet.name)
+        book.ledger.tables.append(self)
 
-    @staticmethod
-    def is_units(row: Row) -> bool:
-        """Such as (kg) or EUR, under the columns of numbers."""
-        texts = [row.text(column) for column in range(len(row.cells))]
-        bracketed = all(_UNIT.fullmatch(text) for text in texts if text)
-        return any(texts) and (
-            bracketed or (not texts[0] and all(_UNIT_WORD.fullmatch(text) for text in texts if text))
-        )
+    @property
+    def width(self) -> int:
+        return max(len(row.cells) for row in (self.header, *self.rows))
 
-    def _drop_foot(self) -> None:
-        first = len(self.rows)
-        while first > 1 and sum(cell != "" for cell in self.rows[first - 1].cells) == 1:
-            first -= 1
-        for at in range(first, len(self.rows)):
-            if self.rows[at].number > self.rows[at - 1].number + 1:  # a note stands apart
-                del self.rows[at:]
-                break
-        if len(self.rows) > 1 and self._is_total(self.rows[-1], self.rows[:-1]):
-            self.rows.pop()
+    def title(self, column: int) -> str:
+        return self.header.text(column) if column >= 0 else ""
 
-    @staticmethod
-    def _is_total(last: Row, above: list[Row]) -> bool:
-        if singular(next(filter(None, map(last.text, range(len(last.cells)))), "")) not in TOTALS:
-            return False
-        for column, cell in enumerate(last.cells):
-            values = [each for row in above if (each := possible_values(row.at(column)))]
-            sums = [sum(each[reading] for each in values) for reading in (0, -1)]
-            if isinstance(cell, Unusable) or any(math.isclose(a, b) for a in sums for b in possible_values(cell)):
-                return True
-        return False
+    def full_title(self, column: int) -> str:
+        return f"{self.groups.get(column, '')} {self.title(column)}".strip()
+
+    def unit(self, column: int) -> str:
+        return self.units.get(column) or unit_in(self.title(column)) or split_unit(self.groups.get(column, ""))[1]
+
+    def titled(self, column: int) -> str:
+        """The title with its unit, wherever that was given."""
+        title, unit = self.title(column), shown(self.unit(column))
+        return f"{title} ({unit})" if unit and not unit_in(title) and not unit_named(title) else title
+
+    def _where(self, row: Row | None, column: int | None) -> str:
+        if self.origins:
+            number = self.origins[column or 0].number if row or column is not None else None
+            name, place = (row.text(0), row.number) if row and row is not self.header else (None, 0)
+        else:
+            number, (name, place) = row and row.number, (None, 0) if column is None else (self.title(column), column)
+        across = "" if name is None else f", column {name!r}" if name else f", column {place + 1}"
+        if self.sheet.name.startswith("--"):  # an option has no rows
+            return ""
+        return ("" if number is None else f", row {number}") + across
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        """For the account, which has named the file already."""
+        return f"{self.book.noun} {self.sheet.name!r}{self._where(row, column)}"
+
+    def error_in(self, cause: str, row: Row | None = None, column: int | None = None) -> InputError:
+        return InputError(f"{self.sheet.place}{self._where(row, column)}: {cause}")
 
     def error(self, cause: str, at: int, column: int | None = None) -> InputError:
-        return self.sheet.error(cause, self.rows[at], "" if column is None else self.header.text(column))
+        return self.error_in(cause, self.rows[at], column)
+
+    def fault(self, cause: str, at: int | None = None, column: int | None = None) -> None:
+        self.book.ledger.fault(self.error_in(cause, None if at is None else self.rows[at], column))
+
+    def told(self, option: str, column: int) -> bool:
+        """Whether `ignore` or `keep` names the column."""
+        title = self.title(column)
+        return self.book.told(option, self.sheet.name, title, split_unit(title)[0], f"column {column + 1}")
 
     def texts(self, column: int, noun: str | None = None) -> list[str]:
         """With a `noun`, none may be empty."""
+        if column == ABSENT:
+            self.book.check()
+        self.done.add(column)
         for at, row in enumerate(self.rows):
             if isinstance(cell := row.at(column), Unusable):
-                raise self.error(cell.cause, at, column)
-            if noun is not None and cell == "":
+                self.fault(cell.cause, at, column)
+            elif noun is not None and cell == "":
                 hint = "; pandas reads a name such as NA as missing, unless given keep_default_na=False"
-                raise self.error(f"the {noun} is missing" + hint * (self.book.noun == "frame"), at, column)
+                self.fault(f"the {noun} is missing" + hint * (self.book.noun == "frame"), at, column)
         return [row.text(column) for row in self.rows]
 
-    def names(self, column: int, noun: str) -> list[str]:
-        """One or more, all different."""
-        if not self.rows:
-            raise self.sheet.error(f"there is no {noun} under the header", self.header)
-        names, first = self.texts(column, noun), dict[str, int]()
-        for at, name in enumerate(names):
-            if first.setdefault(name, at) != at:
-                raise self.error(f"the {noun} {name!r} is already in row {self.rows[first[name]].number}", at)
-        return names
-
-    def among(self, column: int, noun: str, known: Sequence[str]) -> list[int]:
-        """The place of each row's name in `known`."""
-        places = {name: place for place, name in enumerate(known)}
-        for at, name in enumerate(texts := self.texts(column, noun)):
-            if name not in places:
-                raise self.error(str(unknown(noun, name, known)), at, column)
-        return [places[name] for name in texts]
-
-    def amounts(self, columns: Sequence[int]) -> np.ndarray:
-        """(rows, columns), with NaN for an empty cell."""
-
-        def error(cause: str, cell: int) -> InputError:
-            return self.error(cause, cell // len(columns), columns[cell % len(columns)])
-
-        cells = [row.at(column) for row in self.rows for column in columns]
-        return read_amounts(self.book, self.sheet, cells, error).reshape(len(self.rows), len(columns))
-
-    def numbers(self, column: int, advice: str = "") -> np.ndarray:
-        """(rows,), none of them empty."""
-        values = self.amounts([column])[:, 0]
-        if np.isnan(values).any():
-            raise self.error("the number is missing" + advice, int(np.isnan(values).argmax()), column)
-        return values
+    def held(self, column: int) -> set[str]:
+        """The column's different texts, in lower case."""
+        return {row.text(column).casefold() for row in self.rows} - {""}
 
     def is_numeric(self, column: int) -> bool:
-        """Whether the column is meant for numbers: at least half of what it holds are."""
-        cells = [cell for row in self.rows if (cell := row.at(column)) != ""]
-        return 0 < len(cells) <= 2 * sum(isinstance(cell, Unusable) or bool(possible_values(cell)) for cell in cells)
+        """Whether the column is meant for numbers: half of what it holds are, or all but stand-ins such as "tbc"."""
+        cells = Counter([row.at(column) for row in self.rows])
+        amounts = sum(count for cell, count in cells.items() if is_amount(cell))
+        others = (
+            count for cell, count in cells.items() if cell and not is_amount(cell) and str(cell).lower() not in UNKNOWN
+        )
+        return amounts > 0 and amounts >= sum(others)
 
-    def amount_columns(self, aside: re.Pattern[str] | None = None) -> list[int]:
-        """Those not in `columns` where any cell begins like a number, so that a bad cell is an error and loses none.
+    def has_digits(self, column: int) -> bool:
+        """Whether any cell begins like a number, as a time does."""
+        return any(is_amount(row.at(column)) or row.text(column)[:1].isdigit() for row in self.rows)
 
-        One whose header says that it only numbers the rows, or matches `aside`, is left out with a warning.
-        """
+    def is_flags(self, column: int) -> bool:
+        return self.held(column) <= YES | NO
 
-        def counts(cell: Cell) -> bool:
-            return isinstance(cell, Unusable) or bool(possible_values(cell)) or text_of(cell)[:1].isdigit()
+    def free(self) -> list[int]:
+        """The columns that hold something, and have no part yet."""
+        others = [at for at in range(self.width) if at not in self.done]
+        return [at for at in others if any(row.at(at) != "" for row in self.rows)]
 
-        others = [at for at in range(len(self.header.cells)) if at not in self.columns.values()]
-        held = {at: self.header.text(at) for at in others if any(counts(row.at(at)) for row in self.rows)}
-        labels = [at for at, title in held.items() if _LABEL.search(title) or (aside and aside.search(title))]
-        named = [at for at in labels if held[at] or self.book.noun != "frame"]  # a frame's index has no name
-        self.warn_of_unused(named, "its name is that of a label or a total")
-        return [at for at in held if at not in labels]
+    def named(self, name: str) -> int | None:
+        """The column that the user calls so."""
+        both = Row(0, [self.full_title(at) for at in range(len(self.header.cells))])
+        return self._only(name, matches(self.header, [name]) or matches(both, [name]))
 
-    def warn_of_unused(self, columns: Sequence[int], reason: str) -> None:
-        for column in columns:
-            name = self.header.text(column)
-            cause = (
-                f"it is left unused, as {reason}" if name else f"column {column + 1} has no name, and is left unused"
-            )
-            unused = self.sheet.error(cause, column=name)
-            warnings.warn(str(unused), ReadingWarning, stacklevel=2)
-
-    def column(self, spellings: Sequence[str]) -> int | None:
-        found = matches(self.header, spellings)
+    def _only(self, part: str, found: list[int]) -> int | None:
         if len(found) > 1:
-            both = " and ".join(f"{self.header.text(at)!r} (column {at + 1})" for at in found[:2])
-            raise self.sheet.error(f"{both} could both be the {spellings[0]}: rename one", self.header)
+            both = " and ".join(f"{self.title(at)!r} (column {at + 1})" for at in found[:2])
+            distinct = self.title(found[0]) != self.title(found[1])
+            advice = f", or give {flag('column', f'{part}={self.title(found[0])}')}" * distinct
+            self.book.ledger.fault(self.error_in(f"{both} could both be the {part}: rename one{advice}", self.header))
         return found[0] if found else None
 
+    def mapped(self, part: str) -> int | None:
+        """The column that the user has given that part, as PART=HEADER or SHEET:PART=HEADER."""
+        for key, name in (self.book.reading.columns or {}).items():
+            scope, _, own = key.rpartition(":")
+            here = word(own) == word(part) and word(scope) in ("", word(self.sheet.name))
+            if here and (column := self.named(name)) is not None:
+                self.book.ledger.heeded.add(("column", key))
+                return column
+        return None
 
-def read_table(book: Book, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """The sheet's table, with its `columns` found. Each is given as its name and other spellings, joined by |."""
-    sheet, wanted = book[name], [column.split("|") for column in required]
-    if not sheet.rows:
-        raise sheet.error(f"it is empty, but needs the columns {', '.join(each[0] for each in wanted)}")
-    found = [sum(bool(matches(row, each)) for each in wanted) for row in sheet.rows[:MOST_TITLE_ROWS]]
-    widths = [sum(cell != "" for cell in row.cells) for row in sheet.rows[: len(found)]]
-    header = max(range(len(found)), key=lambda at: (found[at], min(widths[at], 2)))
-    table, every = Table(book, sheet, header), [*wanted, *(column.split("|") for column in optional)]
-    table.columns = {each[0]: column for each in every if (column := table.column(each)) is not None}
-    others = [table.header.text(at) for at in range(len(table.header.cells)) if at not in table.columns.values()]
-    for spellings in (each for each in every if each[0] not in table.columns):
-        # An optional column that is misspelt must not pass for an extra one.
-        near = nearest(spellings[0], filter(None, others), 0.6 if spellings in wanted else 0.8)
-        if near or spellings in wanted:
-            hint = f"is {near!r} meant for it?" if near else f"it needs {', '.join(each[0] for each in wanted)}"
-            raise sheet.error(f"the header has no column {spellings[0]!r}; {hint}", table.header)
-    return table
+    def find(self, spellings: str, fits: Callable[[int], bool] = lambda column: True) -> int | None:
+        """Takes a column for a part, given as its name and other spellings, joined by |. See `matches`."""
+        part = spellings.partition("|")[0]
+        if (column := self.mapped(part)) is None:
+            titles = ["" if at in self.done else text for at, text in enumerate(self.header.texts())]
+            while (found := matches(Row(0, [*titles]), spellings.split("|"))) and not any(map(fits, found)):
+                titles = ["" if at in found else title for at, title in enumerate(titles)]
+            column = self._only(part, [*filter(fits, found)])
+        if column is not None:
+            self.take(part, column)
+        return column
+
+    def take(self, part: str, column: int) -> None:
+        self.columns[part] = column
+        self.done.add(column)
+        if singular(split_unit(self.title(column))[0]) != singular(part):
+            self.book.ledger.read_as(f"{self.place(None, column)}: {part}")
+
+    def leave(self, column: int, reason: str, notable: bool = True) -> None:
+        self.done.add(column)
+        self.book.ledger.leave(f"{self.place(None, column)}: {reason}", notable)
+
+    def close(self) -> None:
+        for row in (*self.above, *self.aside, *self.below):
+            notable = row in self.below or any(map(possible_values, row.cells))
+            self.book.ledger.leave(f"{self.place(row)}: {quoted(row)}, which is outside the table", notable)
+        free = self.free()
+        for column in (at for at in self.header.filled() if at not in self.done and at not in free):
+            if is_amount(self.header.at(column)) and self.rows:
+                self.leave(column, "a number in the header, with nothing under it")
+        for column in free:
+            title = self.title(column)
+            if suggests_rule(title, self.held(column)):
+                advice = f"state it in a sheet 'rules' or give it a part with --column; or give {flag('ignore', title)}"
+                self.fault(f"it seems to state a rule, but not one that is known here: {advice}", None, column)
+            elif not title and self.book.noun == "frame":
+                continue  # the index
+            elif singular(title) in ("unit", "currency") and len({*map(unit_named, self.held(column))} - {""}) > 1:
+                advice = f"write the units in the cells with the numbers, or give {flag('ignore', title)}"
+                self.fault(f"its rows are in different units: {advice}", None, column)
+            elif self.is_numeric(column) and title and is_label(title):
+                self.leave(column, "it only numbers the rows")
+            elif self.is_numeric(column) and not is_remark(title):
+                self.leave(column, "numbers that no objective or limit uses" + self.advice * bool(title))
+            else:
+                self.leave(column, "text", notable=not is_remark(title) or word(title) == "status")
 
 
-@contextmanager
-def tracing(sources: Mapping[str, tuple[Table, Sequence[int] | np.ndarray | None]]) -> Iterator[None]:
-    """Gives a bad entry of a named array its table and row. An entry's row is its index, unless rows are listed."""
-    try:
-        yield
-    except BadValue as error:
-        table, rows = sources[error.array]
-        cause = re.sub(r"^rule \d+: ", "", str(error))  # the row says it better
-        raise table.error(cause, error.flat_index if rows is None else np.ravel(rows)[error.flat_index]) from None
-    except InputError as error:
-        raise next(iter(sources.values()))[0].book.error(str(error)) from None
+def quoted(row: Row) -> str:
+    text = ", ".join(filter(None, row.texts()))
+    return repr(text if len(text) <= 50 else text[:47] + "...")

@@ -1,4 +1,4 @@
-"""An .xlsx workbook as a book. Formulas are never run: their saved values are read."""
+"""A workbook as a book. Formulas are never run: their saved values are read."""
 
 import io
 import re
@@ -6,17 +6,22 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
 from ..text import MAX_BYTES, read_bytes
-from .book import MAX_CELLS, Book, Cell, Number, Row, Sheet, Unusable, as_cell, tidy
+from .book import MAX_CELLS, Book, Cell, Number, Sheet, Unusable, as_cell, merged_rows, tidy
+from .other_workbooks import read_other_workbook
+from .unit_words import CURRENCY, SHARE, unit_named
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNCALCULATED = Unusable("the formula has no saved value; open the workbook in a spreadsheet, recalculate and save")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?(row|col) ([^>]*\bhidden="(?:1|true)"[^>]*)>')
+_SUMMING = re.compile(r"=(?:SUM|AVERAGE|SUBTOTAL)\((?:\d+, ?)?\$?([A-Z]+)\$?(\d+):\$?\1\$?(\d+)\)", re.I)
+_MOST_COLUMNS = 16_384  # Excel's
 
 
 @contextmanager
@@ -33,12 +38,14 @@ def _reading(place: str) -> Iterator[None]:
 def read_workbook(path: Path) -> Book:
     raw = read_bytes(path)
     if raw.startswith(OLD_OFFICE):
-        raise InputError(f"{path}: this is an .xls file, or has a password: save it as a plain .xlsx workbook")
+        return read_other_workbook(str(path), raw)
     with _reading(str(path)):
         archive = zipfile.ZipFile(io.BytesIO(raw))
         # The stated sizes can be trusted, as nothing beyond them is ever unpacked.
         if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
             raise InputError(f"{path}: the workbook unpacks past the size limit of {MAX_BYTES // 2**20} MiB")
+        if {"content.xml", "xl/workbook.bin"} & {*archive.namelist()}:
+            return read_other_workbook(str(path), raw)
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{path}: this is a zip archive, or a workbook of another kind: save it as .xlsx")
         awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
@@ -50,18 +57,44 @@ def read_workbook(path: Path) -> Book:
         return load_workbook(io.BytesIO(raw), read_only=True, data_only=saved_values, keep_links=False)
 
     def read(title: str) -> Sheet:
+        from openpyxl.utils import range_boundaries
+
         with _reading(place := f"{path}, sheet {title!r}"):
             grid, xml = opened(True)[title], archive.read(opened(True)[title]._worksheet_path)
             cells = {(cell.row, cell.column): _cell(cell) for cell in _stored_cells(grid, place)}
             if re.search(rb"[<:]f[ >/]", xml):
-                formulas = [(c.row, c.column) for c in _stored_cells(opened(False)[title], place) if c.data_type == "f"]
+                stored = _stored_cells(opened(False)[title], place)
+                formulas = {(cell.row, cell.column): _sums(cell) for cell in stored if cell.data_type == "f"}
                 # Some libraries save 0 for every formula, and ask the spreadsheet to work them out.
                 unsaved = awaits_calculation and all(cells.get(at, "") in ("", Number(0, "0")) for at in formulas)
                 cells |= {at: _UNCALCULATED for at in formulas if unsaved or at not in cells}
-            return Sheet(tidy(title), place, _rows(cells, _MERGED.findall(xml)))
+                for at in filter(formulas.__getitem__, formulas):
+                    cells[at] = cell._replace(sums=True) if isinstance(cell := cells[at], Number) else cell
+            rows = merged_rows(cells, (range_boundaries(area.decode()) for area in _MERGED.findall(xml)))
+            return Sheet(tidy(title), place, rows, "", "", *_hidden_lines(xml))
 
     with _reading(str(path)):
-        return Book(str(path), {tidy(each.title): partial(read, each.title) for each in opened(True).worksheets})
+        sheets = opened(True).worksheets
+        hidden = frozenset(tidy(each.title) for each in sheets if each.sheet_state != "visible")
+        return Book(str(path), {tidy(each.title): partial(read, each.title) for each in sheets}, hidden=hidden)
+
+
+def _sums(formula: Any) -> bool:
+    """Whether it sums or averages other rows of its own column."""
+    found = _SUMMING.fullmatch(str(formula.value))
+    return found is not None and found[1].upper() == formula.column_letter and found[2] != found[3]
+
+
+def _hidden_lines(xml: bytes) -> tuple[frozenset[int], frozenset[int]]:
+    """The rows from 1, and the columns from 0."""
+    rows, columns = set[int](), set[int]()
+    for tag, attributes in _HIDDEN.findall(xml) if b"hidden=" in xml else ():
+        given = {name: int(number) for name, number in re.findall(rb'\b(r|min|max)="(\d+)"', attributes)}
+        if tag == b"row":
+            rows.add(given.get(b"r", 0))
+        else:
+            columns.update(range(given.get(b"min", 1) - 1, min(given.get(b"max", 0), _MOST_COLUMNS)))
+    return frozenset(rows), frozenset(columns)
 
 
 def _stored_cells(grid: Any, place: str) -> Iterator[Any]:
@@ -82,27 +115,14 @@ def _cell(stored: Any) -> Cell:
     cell = as_cell(stored.value)
     if isinstance(cell, Number) and cell.text.isdecimal() and re.fullmatch("0+", stored.number_format or ""):
         return cell._replace(text=cell.text.zfill(len(stored.number_format)))  # 7, shown as 007
+    if isinstance(cell, Number) and (unit := _format_unit(stored.number_format or "")):
+        return cell._replace(unit=unit)
     return cell
 
 
-def _rows(cells: dict[tuple[int, int], Cell], merged: list[bytes]) -> list[Row]:
-    from openpyxl.utils import range_boundaries
-
-    rows: dict[int, list[Cell]] = {}
-
-    def put(row: int, column: int, cell: Cell) -> None:
-        line = rows.setdefault(row, [])
-        line += [""] * (column - len(line))
-        line[column - 1] = cell
-
-    for (row, column), cell in cells.items():
-        if cell != "":
-            put(row, column, cell)
-    width, height = max(map(len, rows.values()), default=0), max(rows, default=0)
-    for area in merged:  # a merged name holds for each of its rows, and a merged number for each of its cells
-        left, top, right, bottom = range_boundaries(area.decode())
-        if (cell := cells.get((top, left), "")) != "":
-            for row in filter(rows.__contains__, range(top, min(bottom, height) + 1)):
-                for column in range(left, min(right, width) + 1 if isinstance(cell, Number) else left + 1):
-                    put(row, column, cell)
-    return [Row(number, rows[number]) for number in sorted(rows)]
+@lru_cache(maxsize=2**8)
+def _format_unit(number_format: str) -> str:
+    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        return SHARE
+    sign = re.search(CURRENCY, re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", number_format))
+    return unit_named(sign[0]) if sign else ""

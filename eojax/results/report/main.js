@@ -1,66 +1,34 @@
 // Fills the page, and answers clicks and keys.
 
-const MOST_ROWS = 1500;
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent), planOf = planner(data);
+const data = JSON.parse(byId("data").textContent), planOf = planner(data), words = new Map(data.words);
+const word = (ours) => words.get(ours) ?? ours;
+const hasChoice = data.points.length > 1, asLines = data.names.length !== 2;
 data.proven = new Set(data.proven);
-let picked = data.picked, allowed = data.points.map(() => true), chart;
-
-function element(tag, content = [], className = "") {
-  const made = document.createElement(tag);
-  made.append(...[content].flat());
-  if (className) made.className = className;
-  return made;
-}
-
-const isNumber = (cell) => typeof cell === "number" || typeof cell === "bigint";
-
-function fillTable(table, header, rows, classes = []) {
-  const numeric = header.map((_, column) => rows.some((row) => isNumber(row[column])));
-  const cells = (tag, row) => row.map((cell, column) => element(tag, isNumber(cell) ? shown(cell) : cell, numeric[column] ? "number" : ""));
-  const body = rows.slice(0, MOST_ROWS).map((row, at) => element("tr", cells("td", row), classes[at]));
-  if (rows.length > MOST_ROWS) body.push(element("tr", element("td", `and ${shown(rows.length - MOST_ROWS)} more`)));
-  table.replaceChildren(element("tr", cells("th", header)), ...body);
-}
-
-function bar({ used, capacity }) {
-  const filled = element("div");
-  filled.style.width = `${capacity === null || !used ? 0 : Math.min(used / capacity, 1) * 100}%`;
-  return element("div", filled, "bar");
-}
-
-function showLoads(loads) {
-  byId("loads-part").hidden = !loads.length;
-  const few = data.details.value && data.components.length <= 4 * loads.length;
-  const header = [data.details.value || "limit", "", "used", "capacity", "spare", ...(few ? ["holds"] : [])];
-  const row = (load) => [load.name, bar(load), load.used, load.capacity ?? "none", load.spare ?? "", ...(few ? [load.holds.join(", ")] : [])];
-  fillTable(byId("loads"), header, loads.map(row), loads.map((load) => (load.spare < 0 ? "over" : "")));
-}
-
-function showBinding(binding, { inequalities, equalities }) {
-  byId("binding-title").textContent = `Inequalities that bind: ${shown(binding.length)} of ${shown(inequalities)}`;
-  byId("equalities").textContent = equalities ? `Equalities, which are not listed: ${shown(equalities)}` : "";
-  fillTable(byId("binding"), ["row", "value", "limit", "side"], binding);
-}
+let picked = data.picked, pinned = -1, allowed = data.points.map(() => true), chart, drawnWidth;
 
 function pick(row) {
   if (!data.points[row]) return;
-  chart.mark((picked = row), -1);
-  const plan = planOf(row), place = `Point ${shown(data.numbers[row])} of ${shown(data.total)}${row === data.knee ? ", the knee" : ""}`;
-  byId("proven").hidden = !data.proven.has(row);
-  byId("point").textContent = data.feasible ? place : "The least-violating solution";
-  byId("objectives").replaceChildren(...data.names.map((name, at) => element("div", [name, element("b", shown(data.points[row][at]))])));
-  showLoads(plan.loads);
-  drawSequence(data, plan);
-  byId("broken-part").hidden = !plan.broken.length && !data.details.rules;
-  byId("broken-title").textContent = `Broken ${plan.binding ? "rows" : "rules"}: ${shown(plan.broken.length)}`;
-  byId("broken").replaceChildren(...plan.broken.slice(0, MOST_ROWS).map((rule) => element("li", rule)));
-  byId("plan-title").textContent = data.details.value ? "Plan" : `Taken: ${shown(plan.rows.length)} of ${shown(data.components.length)}`;
-  fillTable(byId("plan"), plan.header, plan.rows);
-  byId("binding-part").hidden = !plan.binding;
-  if (!plan.binding) return;
-  byId("plan-title").textContent = `Non-zero variables: ${shown(plan.used)} of ${shown(plan.rows.length)}`;
-  showBinding(plan.binding, data.details.row_limits);
+  picked = row;
+  const plan = planOf(row), pinnedPlan = pinned < 0 || pinned === row ? null : planOf(pinned);
+  showFigures(data, row, pinned);
+  showChanges(data, plan, pinned, pinnedPlan);
+  showPlan(data, plan);
+  fitTables(byId("plan-section"));
+  drawSequence(data, plan, pinnedPlan);
+  byId("pinned-key").hidden = pinned < 0;
+  hover(-1);
+}
+
+function pin(row) {
+  pinned = row;
+  pick(picked);
+}
+
+const togglePin = () => pin(pinned === picked ? -1 : picked);
+
+function hover(row) {
+  chart?.mark(picked, pinned, row);
+  byId("front").title = data.points[row]?.map((value, at) => `${data.names[at]}: ${shown(value)}`).join("\n") ?? "";
 }
 
 function step(direction) {
@@ -70,19 +38,24 @@ function step(direction) {
 }
 
 function drawFront() {
-  chart = (data.names.length === 2 ? scatterChart : parallelChart)(byId("front"), data, allowed);
-  chart.mark(picked, -1);
+  if (!hasChoice) return;
+  chart = (asLines ? parallelChart : scatterChart)(byId("front"), data, allowed);
+  const under = (event) => chart.nearest(event.offsetX, event.offsetY);
+  chart.box.onclick = (event) => pick(under(event));
+  chart.box.onpointermove = (event) => event.pointerType === "mouse" && hover(under(event));
+  chart.box.onpointerleave = () => hover(-1);
+  hover(-1);
 }
 
 function drawProgress() {
   const series = data.names.map((name, at) => [`best ${name}`, (entry) => entry.best?.[at]]);
-  const curves = [["points on the front", (entry) => entry.points], ...series]
+  const curves = [["plans on offer", (entry) => entry.points], ...series]
     .map(([title, value]) => [title, data.history.map((entry) => [entry.seconds, value(entry)]).filter((point) => point.every(Number.isFinite))])
     .filter(([, points]) => points.length);
-  const boxes = curves.map(() => element("div", [], "chart"));
-  byId("progress-section").hidden = !curves.length;
-  byId("progress").replaceChildren(...boxes);
-  curves.forEach((curve, at) => progressChart(boxes[at], ...curve));
+  const holders = curves.map(() => element("div"));
+  byId("progress-section").hidden = !curves.length || !data.feasible;
+  byId("progress").replaceChildren(...holders);
+  curves.forEach((curve, at) => progressChart(holders[at], ...curve));
 }
 
 // Keeps the points within the limits, and picks the best of them in the objectives that are left free.
@@ -105,31 +78,55 @@ function download() {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
+function drawAll() {
+  drawnWidth = document.body.clientWidth;
+  drawFront();
+  drawProgress();
+  pick(picked);
+}
+
+function showAccount({ heading, sections, unused }) {
+  const part = (name, lines, className) => element("div", [element("h3", name), element("ul", listItems(lines), "scroll")], className);
+  const left = unused.length ? part("left unused", unused, "unused") : part("left unused", ["nothing"]);
+  byId("account").append(element("p", heading), left, ...sections.map((section) => part(...section)));
+  byId("account-section").hidden = false;
+  byId("unused-notice").hidden = !unused.length;
+  byId("unused-link").textContent = `${counted(unused.length, "note")} on what was left unused`;
+}
+
 const inputs = data.names.map(() => Object.assign(element("input"), { type: "number", step: "any", oninput: applyLimits }));
 const limitFields = inputs.map((input, at) => element("label", [`${data.names[at]} at ${data.signs[at] > 0 ? "most" : "least"} `, input]));
 byId("limits").append(...limitFields, Object.assign(element("span"), { id: "within" }));
 for (const id of ["title", "found", "replay"]) byId(id).textContent = data[id];
-byId("findings").append(...data.findings.map((finding) => element("li", finding)));
+byId("findings").append(...listItems(data.findings));
 byId("facts").append(...data.facts.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
-byId("hint").textContent = data.names.length === 2 ? "Click a point." : "Click a line; higher is better.";
+byId("guide").append(...data.guide.map((text) => element("p", text)));
+byId("guide-section").hidden = !data.guide.length;
+byId("knee-note").textContent = data.kneeNote;
+byId("hint").textContent = asLines ? "Click or tap a line. Further right is better." : "Click or tap a point.";
+byId("front-key").className = asLines ? "" : "front";
+byId("front-key").append(...(asLines ? hueKey(data) : ["a plan"]));
+byId("front-key").hidden = !asLines && data.proven.size === data.points.length;
+byId("keys").classList.toggle("lines", asLines);
 byId("bound-key").hidden = !data.bound.length;
-byId("proven-key").hidden = !data.proven.size || data.names.length !== 2;
+byId("proven-key").hidden = !data.proven.size || asLines;
 byId("plan-section").hidden = !data.points.length;
-for (const id of ["limits", "hint", "previous", "next", "knee"]) byId(id).hidden = data.points.length < 2;
+document.body.classList.toggle("alone", !hasChoice);
+for (const id of ["front-section", "previous", "next", "knee", "pin"]) byId(id).hidden = !hasChoice;
+if (data.account) showAccount(data.account);
 
-const under = (event) => chart.nearest(event.offsetX, event.offsetY);
-byId("front").onclick = (event) => pick(under(event));
-byId("front").onmousemove = (event) => chart.mark(picked, under(event));
-byId("front").onmouseleave = () => chart.mark(picked, -1);
 byId("previous").onclick = () => step(-1);
 byId("next").onclick = () => step(1);
 byId("knee").onclick = () => pick(data.knee);
+byId("pin").onclick = togglePin;
+byId("unpin").onclick = () => [pin(-1), byId("pin").focus()];
 byId("download").onclick = download;
 document.onkeydown = (event) => {
+  if (!hasChoice || event.target.tagName === "INPUT" || event.altKey || event.ctrlKey || event.metaKey) return;
   const direction = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (direction && event.target.tagName !== "INPUT") step(direction);
+  if (direction) step(direction);
+  else if (event.key.toLowerCase() === "p") togglePin();
 };
-window.onresize = () => [drawFront(), drawProgress(), data.points.length && drawSequence(data, planOf(picked))];
-drawFront();
-pick(picked);
-window.onresize();  // again, as the plan may have brought a scroll bar
+drawAll();
+// A plan may bring a scroll bar. A phone's height changes as it scrolls, which needs no new drawing.
+new ResizeObserver(() => document.body.clientWidth !== drawnWidth && requestAnimationFrame(drawAll)).observe(document.body);

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-# plan_panel.js reads these by their place. The first is a single bit.
+# unpacking.js reads these by their place. The first is a single bit.
 _KINDS = ("?", "u1", "<i2", "<i4", "<i8", "<f8")
 _RANGES = ((0, 1), (0, 2**8 - 1), (-(2**15), 2**15 - 1), (-(2**31), 2**31 - 1))
 

@@ -9,18 +9,26 @@ from typing import Any
 
 import numpy as np
 
+from ...account import Account
 from ...spread import spread
 from ..criteria import knee, shortfalls
 from ..details_form import details_fields, places_field
 from ..plan_view import PlanView
 from ..record import Record
 from ..replay import replay, run_facts
-from ..summary import counted, findings
+from ..summary import counted
+from .explanations import guide, knee_note, plain_findings
 from .packing import narrowest_kinds, packed, packed_length
+from .page_words import job_names, own_words
 
 _MOST_POINTS = 20_000  # so that a browser still draws them promptly
 _MOST_SOLUTION_BYTES = 30_000_000  # and still opens the page promptly
 _LEAST_POINTS = 10  # however long the solutions are: room for the best in each objective
+_SUM_LENGTH = 8  # characters, about, that one limited sum takes
+_SCRIPTS = (
+    *("elements", "drawing", "charts", "unpacking", "plans", "parts", "changes"),
+    *("loads_panel", "sequence_panel", "plan_panel", "main"),
+)
 
 
 def asset(name: str) -> str:
@@ -34,9 +42,17 @@ def _shown_rows(result: Record, marked: list[int], kinds: np.ndarray) -> np.ndar
     each = packed_length(kinds)
     if (limits := result.details.row_limits) is not None:
         each += sum(len(str(places_field(places))) for places in limits.reached) / len(limits.reached)
+    if (sums := result.details.sums) is not None:
+        each += _SUM_LENGTH * len(sums.names)
     most = min(max(int(_MOST_SOLUTION_BYTES / max(each, 1)), _LEAST_POINTS), _MOST_POINTS)
     order = np.lexsort((points := result.objectives * result.signs).T[::-1])
     return np.union1d(order[spread(points[order], most)], marked)
+
+
+def _account(account: Account) -> dict[str, Any]:
+    """What was left unused is kept apart, as the page puts it first."""
+    sections = [(name, lines) for name, lines in account.sections().items() if name != "left unused"]
+    return {"heading": account.heading(), "sections": sections, "unused": account.unused}
 
 
 def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
@@ -46,14 +62,18 @@ def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
     rows, bound = _shown_rows(result, marked, kinds), result.bound
     if bound is not None and len(bound) and len(result.senses) != 2:
         bound = (bound * result.signs).min(axis=0, keepdims=True) * result.signs
-    thinned = f"the page shows an even spread of {len(rows):,} points"
+    thinned = f"The page shows an even spread of {len(rows):,} points."
     whole_broken = details.rules is not None and len(details.broken) == len(result.best_solutions())
     return {
         "title": result.instance.get("name") or "Result",
-        "found": counted(len(result.objectives), "point") if feasible else "nothing feasible found",
-        "findings": findings(result) + [thinned] * (len(rows) < len(result.objectives)),
+        "found": counted(len(result.objectives), "point") if feasible else "no workable plan found",
+        "findings": plain_findings(result) + [thinned] * (len(rows) < len(result.objectives)),
+        "guide": guide(result),
+        "kneeNote": knee_note(result, marked[1]),
+        "account": result.account and _account(result.account),
+        "words": [*own_words(result).items()],
         "feasible": feasible,
-        "names": result.objective_names,
+        "names": result.objective_titles,
         "signs": result.signs.tolist(),
         "total": len(result.objectives),
         "numbers": (rows + 1).tolist(),
@@ -64,6 +84,7 @@ def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
         "knee": int(np.searchsorted(rows, marked[1])),
         "bound": [] if bound is None else bound[np.argsort(bound[:, 0])].tolist(),
         "components": result.component_names,
+        "jobs": job_names(result),
         "values": result.value_names,
         "details": details_fields(details, rows)
         | {"broken": [details.broken[row] for row in rows] if whole_broken else None},
@@ -75,7 +96,7 @@ def _data(result: Record, pick: PlanView | None) -> dict[str, Any]:
 
 
 def report_bytes(result: Record, pick: PlanView | None) -> bytes:
-    script = '"use strict";\n' + "\n".join(map(asset, ("charts.js", "plan_panel.js", "sequence_panel.js", "main.js")))
+    script = '"use strict";\n' + "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
     data = _data(result, pick)
     parts = {
         "TITLE": html.escape(str(data["title"])),

@@ -31,54 +31,57 @@ function schedulePlanner({ details: { shop }, values }) {
   };
 }
 
-function mapChart(box, { title, points }, tour, names) {
+function mapChart(holder, { title, points }, tour, names, pinnedTour) {
+  const box = element("div", [], "chart");
+  holder.replaceChildren(element("p", title, "axis"), box);
   const { base, width, height } = layers(box), named = tour.length <= MOST_NAMED_PLACES;
-  const ranges = [0, 1].map((axis) => extent(points.map((point) => point[axis]))), top = title ? 18 : 0, margin = named ? 22 : 8;
-  const room = [width - 2 * margin, height - top - 2 * margin], middle = ranges.map(([low, high]) => (low + high) / 2);
+  const ranges = [0, 1].map((axis) => extent(points.map((point) => point[axis]))), margin = named ? 22 : 8;
+  const room = [width - 2 * margin, height - 2 * margin], middle = ranges.map(([low, high]) => (low + high) / 2);
   const fitting = Math.min(...ranges.map(([low, high], axis) => room[axis] / (high - low))), zoom = Number.isFinite(fitting) ? fitting : 1;
-  const at = (place) => [width / 2 + (points[place][0] - middle[0]) * zoom, (height + top) / 2 - (points[place][1] - middle[1]) * zoom];
-  label(base, title, 0, 9, "left", width);
+  const at = (place) => [width / 2 + (points[place][0] - middle[0]) * zoom, height / 2 - (points[place][1] - middle[1]) * zoom];
+  if (pinnedTour) line(base, [...pinnedTour, pinnedTour[0]].map(at), FADED, named ? 6 : 3);
   line(base, [...tour, tour[0]].map(at), BLUE, named ? 1.5 : 1);
   line(base, tour.slice(0, 2).map(at), RED, 2.5);
   for (const place of tour.length <= MOST_DOTS ? tour : []) dot(base, at(place), named ? 3 : 1.5, INK);
   dot(base, at(tour[0]), 5, RED);
-  for (const place of named ? tour : []) {
-    const [x, y] = at(place), side = x < 50 ? "left" : x > width - 50 ? "right" : "center";
-    label(base, names[place], x, y - 10, side, 100);
-  }
+  for (const place of named ? tour : []) label(base, names[place], at(place)[0], at(place)[1] - 10, "center", width / 2);
 }
 
-function ganttChart(box, { machines }, { order, spans, rows }, names) {
-  box.style.height = `${Math.min(machines.length * MACHINE_HEIGHT, MOST_GANTT_HEIGHT) + 22}px`;
-  const { base, width, height } = layers(box), low = height - 22, each = low / machines.length, end = spans.at(-1).at(-1)[1] || 1;
-  const widest = (texts) => Math.max(...texts.map((text) => base.measureText(text).width));
-  const left = Math.min(widest(machines), width / 4) + 9, last = widest([shown(Math.round(end))]), x = scale([0, end], left, width - last / 2 - 2);
-  for (const time of ticks([0, end], (width - left) / (last + 30))) {
-    line(base, [[x(time), 0], [x(time), low]], GRID);
-    label(base, shown(time), x(time), low + 12);
-  }
-  machines.forEach((name, at) => at % Math.ceil(12 / each) || label(base, name, left - 6, (at + 0.5) * each, "right", left - 6));
+function ganttChart(holder, { machines }, { order, spans, rows }, names) {
+  const box = element("div", [], "chart"), readout = element("p", "Point at a bar, or tap it, for its name and times.", "axis");
+  holder.replaceChildren(box, readout);
+  // Names that would take over a quarter of the width go above their bars.
+  const longest = widest(layers(box).base, machines), above = longest > box.clientWidth / 4 ? LINE_HEIGHT + LABEL_GAP : 0;
+  const each = Math.min(MACHINE_HEIGHT, MOST_GANTT_HEIGHT / machines.length), pitch = each + above, low = pitch * machines.length;
+  box.style.height = `${low + 2 * LINE_HEIGHT}px`;
+  const { base, width } = layers(box), end = spans.at(-1).at(-1)[1] || 1, left = above ? 0 : longest + 9, x = scale([0, end], left, width - 2);
+  const level = (machine) => machine * pitch + above + LINE_HEIGHT / 3;
+  gridAcross(base, [0, end], x, 0, level(machines.length) - above);
+  machines.forEach((name, at) => label(base, name, 0, level(at) + (above ? -above : each) / 2, "left", width));
   spans.forEach((job, position) =>
     job.forEach(([start, finish], machine) => {
-      const long = x(finish) - x(start), late = rows[position][5] > 0;
+      const long = x(finish) - x(start), late = rows[position][5] > 0, text = `${position + 1}`;
       base.fillStyle = late ? ["#e8928c", "#f4c3bf"][position % 2] : ["#8db4df", "#c3d8ef"][position % 2];
-      base.fillRect(x(start), (machine + 0.1) * each, long, 0.8 * each);
-      if (each >= 14 && long > 8 && base.measureText(`${position + 1}`).width < long) label(base, `${position + 1}`, x(start) + long / 2, (machine + 0.5) * each);
+      base.fillRect(x(start), level(machine) + 0.1 * each, long, 0.8 * each);
+      if (each >= LINE_HEIGHT && long > 8 && widest(base, [text]) < long) label(base, text, x(start) + long / 2, level(machine) + each / 2);
     }),
   );
-  box.onmousemove = ({ offsetX, offsetY }) => {
-    const machine = Math.floor(offsetY / each), under = (job) => job[machine] && x(job[machine][0]) <= offsetX && offsetX <= x(job[machine][1]);
+  box.onmousemove = box.onclick = ({ offsetX, offsetY }) => {
+    const machine = Math.floor((offsetY - level(0) + above) / pitch), under = (job) => job[machine] && x(job[machine][0]) <= offsetX && offsetX <= x(job[machine][1]);
     const position = spans.findIndex(under), [start, finish] = (spans[position]?.[machine] ?? []).map((time) => shown(rounded(time, end)));
-    box.title = position < 0 ? "" : `${names[order[position]]} on ${machines[machine]}: from ${start} to ${finish}`;
+    if (position >= 0) readout.textContent = `${names[order[position]]} on ${machines[machine]}: from ${start} to ${finish}`;
   };
 }
 
-function drawSequence({ details: { route, shop }, values }, plan) {
-  const boxes = (shop ? [shop] : (route?.maps ?? [])).map(() => element("div", [], "chart"));
-  byId("sequence-section").hidden = !boxes.length;
-  byId("sequence").replaceChildren(...boxes);
+function drawSequence({ details: { route, shop }, values }, plan, pinnedPlan) {
+  const holders = (shop ? [shop] : (route?.maps ?? [])).map(() => element("div"));
+  byId("sequence-section").hidden = !holders.length;
+  byId("sequence").replaceChildren(...holders);
   byId("sequence-title").textContent = shop ? "Schedule" : "Tour";
-  const bars = `Each bar is a job on a machine, numbered by its position in the plan.${shop?.due ? " Late jobs are red." : ""} Point at a bar for its name and times.`;
-  byId("sequence-hint").textContent = shop ? bars : "The first place and the first leg are red.";
-  boxes.forEach((box, at) => (shop ? ganttChart(box, shop, plan, values) : mapChart(box, route.maps[at], plan.tour, values)));
+  const bars = `Each bar is one ${word("job")} on one ${word("machine")}, numbered by its position in the plan.${shop?.due ? " The late ones are red." : ""}`;
+  byId("sequence-hint").textContent = shop ? bars : `The start and the first leg are red.${pinnedPlan ? " The pinned tour is grey." : ""}`;
+  holders.forEach((holder, at) => {
+    if (shop) ganttChart(holder, shop, plan, values);
+    else mapChart(holder, { ...route.maps[at], title: word(route.maps[at].title) }, plan.tour, values, pinnedPlan?.tour);
+  });
 }

@@ -36,6 +36,7 @@ def test_who_gives_way():
     assert interactions.worst_and_nearest(POINTS, jnp.uint32(1)).tolist() == [False, True, False, True, True]
 
 
+@pytest.mark.slow
 def test_the_probabilistic_worst_follows_the_power_law():
     law = selection.rank_law(1.4, 5)
     chosen = jax.vmap(lambda bits: interactions.probabilistic_worst(POINTS, law, bits))(random_words(50_000))

@@ -49,6 +49,7 @@ def test_tiny_fronts_are_exact_and_the_bound_holds(kind):
         assert_bound_holds(result, exact)
 
 
+@pytest.mark.slow
 def test_numbers_with_no_short_decimal_form():
     cost, resource, capacity = tiny_arrays(0)
     problem = GAP(np.sqrt(cost + resource / 1e3), resource / np.pi + cost / 1e3, capacity / np.pi)
