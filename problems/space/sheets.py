@@ -52,16 +52,13 @@ def likeness(book: Book) -> int:
 
 def _sizes(people: Table, building: Table) -> tuple[np.ndarray, np.ndarray, str]:
     """The needs and the areas, in one unit. Rooms that count seats need no sizes of people."""
-    own = people.columns.get("area", ABSENT)
-    if (own == ABSENT or is_spelt(people.title(own), _SEATS)) and not is_spelt(
-        building.title(building.columns["area"]), _SEATS
-    ):
-        column, building.columns["area"] = (
-            building.columns["area"],
-            building.find(f"seats|{_SEATS}|capacity") or building.columns["area"],
-        )
-        building.done -= {column} - {building.columns["area"]}
-    area = numbers(building, column := building.columns["area"])
+    own, column = people.columns.get("area", ABSENT), building.columns["area"]
+    needs_seats = own == ABSENT or is_spelt(people.title(own), _SEATS)
+    lacks_seats = needs_seats and not is_spelt(building.title(column), _SEATS)
+    if lacks_seats and (seats := building.find(f"seats|{_SEATS}|capacity")) is not None:
+        building.done.discard(column)
+        column = building.columns["area"] = seats
+    area = numbers(building, column)
     unit = building.unit(column) or "people" * bool(re.search(_SEATS, building.title(column), re.I))
     if "area" not in people.columns and (unit == "people" or building.title(column).lower() == "capacity"):
         people.book.ledger.assume(f"{people.place()}: it gives no sizes, so each takes one place")

@@ -359,6 +359,34 @@ def test_floors_are_never_merged_and_seats_are_no_areas(load):
     assert "it counts people" in refusal(load, entities=PEOPLE, rooms="room,Capacity (people)\nA,2\n")
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"People": "Team,Desks\nA,2\nB,1\n", "Rooms": "Room,Seats,Area\nNorth,2,16\nSouth,1,12\n"},
+        {"People": "Name\nHead\nClerk\n", "Rooms": "Room,Capacity,Area\nNorth,2,16\nSouth,1,12\n"},
+        {"entities": PEOPLE, "rooms": ROOMS, "rules": "rule,first,second,hard,penalty\napart,Head,Clerk,no,4\n"},
+        {
+            "agents": "agent,capacity,least,available\nSenior,40,5,yes\nJunior,37.5,0,no\nClerk,90,0,yes\n",
+            "options": OPTIONS,
+            "jobs": "job,people,optional,apart\nAudit,1,no,Stock\nPayroll,2,no,\nStock,1,yes,\n",
+        },
+        {
+            "items": "item,value,cost,mandatory,region\nRoof,9,12,no,North\nPipes,5,25,yes,South\nLift,7,31,no,North\n",
+            "limits": "column,type,limit,category\ncost,at most,45,\ncount,at least,1,North\n",
+        },
+        {"legs": "from,to,km\na,b,1\nb,a,4\nb,c,2\na,c,3\n", "places": "place\na\nb\nc\n"},
+        {"processing times": "job,saw,due,weight\na,1,5,2\nb,3,9,1\n"},
+    ],
+)
+def test_any_named_column_may_come_first(tables, load):
+    wanted = load(**tables).fingerprint()
+    for name, text in tables.items():
+        rows = [line.split(",") for line in text.splitlines()]
+        for first in range(1, len(rows[0])):
+            moved = "\n".join(",".join([row[first], *row[:first], *row[first + 1 :]]) for row in rows)
+            assert load(**tables | {name: moved}).fingerprint() == wanted, (name, rows[0][first])
+
+
 def test_the_usual_names_and_explicit_ones_give_the_same_problem(load):
     plain = load(agents=STAFF, options=OPTIONS)
     staff = STAFF.replace("agent,capacity", "Rota for March\n\nEmployee,Hours available")
