@@ -148,9 +148,8 @@ def generate(family: str, *, seed: int = 0, out: str | PathLike[str] | None = No
         >>> eojax.generate("gap", type="D", agents=5, jobs=40, seed=1)
         GAP(5 agents, 40 jobs)
     """
-    if out is not None and (problem := write_generated(family, seed, settings, out)) is not None:
-        return problem
-    return _generated(family, generate_text(family, seed, settings))
+    written = generate_text(family, seed, settings) if out is None else write_generated(family, seed, settings, out)
+    return _generated(family, written) if isinstance(written, str) else written
 
 
 def _generated(family: str, text: str) -> Problem:
@@ -159,8 +158,8 @@ def _generated(family: str, text: str) -> Problem:
     return problem
 
 
-def write_generated(family: str, seed: int, settings: dict[str, Any], out: str | PathLike[str]) -> Problem | None:
-    """The problem, if writing it took making it."""
+def write_generated(family: str, seed: int, settings: dict[str, Any], out: str | PathLike[str]) -> Problem | str:
+    """What was written: a template's problem, or else the text."""
     if is_template(path := os.path.expanduser(out)):
         generator, random = _generator(family, seed, settings)
         problem, ruled = _generated(family, generator.text(random)), getattr(generator, "with_rules", False)
@@ -168,8 +167,8 @@ def write_generated(family: str, seed: int, settings: dict[str, Any], out: str |
         return load(path) if ruled else problem
     if path.lower().endswith(".csv"):
         raise InputError(f"{out}: a template has several tables, so name a folder for them, as in {path[:-4]}/")
-    write_atomically(path, generate_text(family, seed, settings).encode())
-    return None
+    write_atomically(path, (text := generate_text(family, seed, settings)).encode())
+    return text
 
 
 def _generator(family: str, seed: int, settings: dict[str, Any]) -> tuple[InstanceGenerator, np.random.Generator]:

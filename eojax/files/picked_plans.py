@@ -123,9 +123,7 @@ class PickedPlan:
         table, (components, shared), encoding = self._table, self._labels, self._problem.encoding
         leeway, noun = self._problem.leeway() or Leeway(components, (None,) * len(components)), self._details.value
         rows = self._component_rows(leeway, column := self._column(noun))
-        given = Counter(
-            leeway.wholes[at] for at, row in rows.items() if row.cells[column : column + 1] not in ([], [""])
-        )
+        given = Counter(leeway.wholes[at] for at, row in rows.items() if row.at(column) != "")
         absent = [None if given[whole] else value for whole, value in zip(*leeway, strict=True)]
         table.lacks(self._key, [name for at, name in enumerate(components) if at not in rows and absent[at] is None])
         names, whole = value_names_by_component(encoding.parts(), shared, len(components)), encoding.ranges()[2]

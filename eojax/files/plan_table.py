@@ -32,7 +32,7 @@ class PlanTable:
         self._unsaid = 0
         tops = (at for at, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]) if self._columns(row, key))
         # A title such as "Jobs" may stand over the header.
-        top = max(tops, key=lambda at: (_filled(sheet.rows[at]) > 1, -at), default=None)
+        top = max(tops, key=lambda at: (len(sheet.rows[at].filled()) > 1, -at), default=None)
         self.found = top is not None
         self.header, self.rows = (Row(0, []), []) if top is None else (sheet.rows[top], sheet.rows[top + 1 :])
 
@@ -42,7 +42,7 @@ class PlanTable:
 
     def _columns(self, header: Row, noun: str) -> list[int]:
         """Our own word comes first, as the planner's may also head a column of amounts."""
-        titles = [header.text(column) for column in range(len(header.cells))]
+        titles = header.texts()
         for same in (str, _stem):
             for word in (noun, self.called(noun)):
                 if same(word) and (found := [at for at, title in enumerate(titles) if same(title) == same(word)]):
@@ -98,10 +98,6 @@ class PlanTable:
         if self._faults:
             lines = [line for _, line in sorted(self._faults, key=lambda fault: fault[0])]
             raise InputError("\n".join(lines + [f"and {self._unsaid:,} more faults"] * bool(self._unsaid)))
-
-
-def _filled(row: Row) -> int:
-    return sum(cell != "" for cell in row.cells)
 
 
 def cell_text(row: Row, column: int) -> str:

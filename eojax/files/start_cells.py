@@ -36,7 +36,7 @@ def finder(names: Sequence[str]) -> Callable[[str], int | None]:
     return find
 
 
-def value_reader(names: Names, hint: str = "", noun: str = "value") -> Callable[[str], float]:
+def value_reader(names: Names, hint: str = "") -> Callable[[str], float]:
     """Reads a cell as one of these names; or without any, as a number."""
     find = finder(names or ())
 
@@ -46,7 +46,7 @@ def value_reader(names: Names, hint: str = "", noun: str = "value") -> Callable[
             raise InputError("a value is missing")
         if names is not None:
             if (found := find(cell)) is None:
-                raise unknown(noun, cell, names)
+                raise unknown("value", cell, names)
             return found
         word = plain_text(cell).strip().lower()
         if word not in _TRUTH and not NUMBER.fullmatch(word):

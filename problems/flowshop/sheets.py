@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from eojax.account import plain_title
 from eojax.errors import located
 from eojax.files.sheets.book import Book, Sheet
 from eojax.files.sheets.closing import settle, some
@@ -109,7 +110,7 @@ def read(book: Book, options: Options) -> FlowShop:
         given = np.column_stack(times), due, weights
         problem = FlowShop(*given, objectives=options.objectives, jobs=jobs, machines=machines)
     for name, _ in problem.objectives if shown(unit) else ():
-        book.ledger.titles[name] = f"{name.replace('_', ' ')} ({shown(unit)})", unit
+        book.ledger.titles[name] = f"{plain_title(name, problem.family)} ({shown(unit)})", unit
     return problem
 
 

@@ -117,10 +117,6 @@ class StaffingProblem(Ruled):
         return Details(component="job", value="agent", columns=tuple(columns), **held, sums=sums)
 
 
-def staffing_problem(staffing: Staffing) -> StaffingProblem:
-    return StaffingProblem(staffing)
-
-
 def _switchboard(staffing: Staffing, variable: np.ndarray, job: np.ndarray) -> Switchboard:
     """From the (m + 1, n) variables, and each component's job."""
     own = variable[: len(staffing.agents) + staffing.optional.any(), job].T.astype(np.int32)

@@ -78,10 +78,6 @@ class SelectionProblem(Ruled):
         return Details(component="item", value="", columns=tuple(columns), **held, sums=self.limited_sums(solutions))
 
 
-def selection_problem(selection: Selection) -> SelectionProblem:
-    return SelectionProblem(selection)
-
-
 def _check(selection: Selection) -> None:
     if not (items := names("item", selection.items, len(selection.items))):
         raise InputError("there are no items to choose from")

@@ -15,16 +15,16 @@ import eojax
 from eojax import InputError, Result
 from eojax.account import Account, TitledObjective
 from eojax.problems.gap.staffing import Peak, Resource, Staffing, Total
-from eojax.problems.gap.staffing_model import staffing_problem
+from eojax.problems.gap.staffing_model import StaffingProblem
 from eojax.problems.knapsack.selection import Limit
-from eojax.problems.knapsack.selection_model import selection_problem
+from eojax.problems.knapsack.selection_model import SelectionProblem
 from eojax.proof.prover import Crew
 from eojax.results.details_form import details_fields
 from eojax.runtime.starts import read_start
 
 KINDS = {
-    "staffing": (random_staffing, staffing_problem, judged_staffing),
-    "selection": (random_selection, selection_problem, judged_selection),
+    "staffing": (random_staffing, StaffingProblem, judged_staffing),
+    "selection": (random_selection, SelectionProblem, judged_selection),
 }
 HOURS = np.array([[12, 30, 10, 7.5], [15, 37.5, 9, 0], [20, 25, 8, 6]])
 OFFICE = Staffing(
@@ -80,13 +80,13 @@ def test_the_rows_allow_just_what_the_rules_do_at_the_same_objectives(kind):
     ],
 )
 def test_broken_rules_are_told_in_the_planners_names(plan, sentences):
-    assert staffing_problem(OFFICE).describe_violations(np.array(plan)) == sentences
+    assert StaffingProblem(OFFICE).describe_violations(np.array(plan)) == sentences
 
 
 def test_a_selections_broken_rules_are_told_likewise():
     rules = {"mandatory": (0,), "barred": (1,), "requires": ((1, 0),), "exclusive": ((0, 1, 2),)}
     selection = random_selection(0, 3)._replace(items=("A", "B", "C"), limits=(Limit("Count", np.ones(3), 3, 1),))
-    assert selection_problem(selection._replace(**rules)).describe_violations(np.array([0, 1, 1])) == [
+    assert SelectionProblem(selection._replace(**rules)).describe_violations(np.array([0, 1, 1])) == [
         "Count comes to 2, under the least of 3",
         "Count comes to 2, over the most of 1",
         "A is mandatory, but is not taken",
@@ -118,26 +118,26 @@ def test_a_selections_broken_rules_are_told_likewise():
 )
 def test_rules_that_make_no_sense_are_refused(change, message):
     with pytest.raises(InputError, match=message):
-        staffing_problem(OFFICE._replace(**change))
+        StaffingProblem(OFFICE._replace(**change))
 
 
 def test_any_names_stay_distinct_and_the_model_can_be_written(tmp_path):
     objectives = OFFICE.objectives[0]._replace(name="staff a"), OFFICE.objectives[1]._replace(name="* €")
     named = {"jobs": ("a", "a (1 of 2)", "a_b", "a b"), "agents": ("(nobody)", *HOSTILE[:2]), "objectives": objectives}
-    problem = pickle.loads(pickle.dumps(staffing_problem(OFFICE._replace(**named))))
+    problem = pickle.loads(pickle.dumps(StaffingProblem(OFFICE._replace(**named))))
     components, values = problem.labels()
     assert len(set(components)) == 5 and len(set(values)) == 4
     assert repr(problem) == "Staffing(3 agents, 4 jobs, 1 resource, 2 objectives)"
     (tmp_path / "m.mps").write_text(problem.mps(), "utf-8")
     assert eojax.load(tmp_path / "m.mps").fingerprint() == problem.model.fingerprint()
     changes = {}, {"apart": ()}, {"fixed": ((1, 1),)}, {"optional": np.ones(4, bool)}, {"jobs": tuple("abcd")}
-    assert len({staffing_problem(OFFICE._replace(**change)).fingerprint() for change in changes}) == 4
+    assert len({StaffingProblem(OFFICE._replace(**change)).fingerprint() for change in changes}) == 4
     with pytest.raises(InputError, match="rows of 5 whole numbers from 0 to 3"):
         problem.measure(np.zeros((1, problem.model.encoding.size)))
 
 
 def test_a_move_and_a_swap_give_what_a_full_evaluation_does():
-    problem, every = staffing_problem(OFFICE), np.arange(5)
+    problem, every = StaffingProblem(OFFICE), np.arange(5)
 
     def outcomes(plan):
         tally = problem.tally(plan)
@@ -157,7 +157,7 @@ def test_a_move_and_a_swap_give_what_a_full_evaluation_does():
 
 @pytest.fixture(scope="module")
 def office():
-    problem, titles = staffing_problem(OFFICE), (TitledObjective("max_load", "min", "largest Hours"),)
+    problem, titles = StaffingProblem(OFFICE), (TitledObjective("max_load", "min", "largest Hours"),)
     problem.name, problem.origin = "office", {"source": "office.xlsx"}
     problem.account = Account(source="office.xlsx", kind="an assignment", counts={"jobs": 4}, objectives=titles)
     return problem, eojax.solve(problem, SEARCH_ALONE, iterations=2000)
@@ -252,7 +252,7 @@ def test_the_prover_gives_the_enumerated_front(kind, rules):
 @pytest.mark.slow
 def test_a_selection_with_nothing_feasible_is_proven_so_and_shows_its_nearest_miss(tmp_path):
     rules = {"limits": (Limit("Count", np.ones(7), 8, np.inf),), "barred": (), "exclusive": ()}
-    eojax.solve(selection_problem(random_selection(3)._replace(**rules)), exact=True).save(tmp_path / "r.json")
+    eojax.solve(SelectionProblem(random_selection(3)._replace(**rules)), exact=True).save(tmp_path / "r.json")
     result = Result.load(tmp_path / "r.json")
     assert result.status.reason == "infeasible" and result.exact
     assert str(result.pick(index=0)).split("\n  ")[1::2] == ["Count (7, short of the least of 8)", "broken rules: 1"]

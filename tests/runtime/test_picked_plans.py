@@ -11,8 +11,8 @@ from eojax import InputError, Result
 from eojax.account import Account
 from eojax.files.sheets.export import csv_bytes, workbook_bytes
 from eojax.problems import Linear
-from eojax.problems.gap.staffing_model import staffing_problem
-from eojax.problems.knapsack.selection_model import selection_problem
+from eojax.problems.gap.staffing_model import StaffingProblem
+from eojax.problems.knapsack.selection_model import SelectionProblem
 from eojax.results.record import Status
 from eojax.runtime.starts import read_start
 
@@ -27,7 +27,7 @@ CREWS = {"people": np.array([2, 1, 1, 2]), "optional": np.array([False, False, T
 
 def crews():
     names = {"jobs": ("Audit", "Payroll", "Tax", "Filing"), "agents": ("Ann", "Bob", "Cy")}
-    problem = staffing_problem(random_staffing(0)._replace(**CREWS, **names, allowed=np.ones((3, 4), bool)))
+    problem = StaffingProblem(random_staffing(0)._replace(**CREWS, **names, allowed=np.ones((3, 4), bool)))
     problem.account = Account(source="", kind="", counts={}, objectives=(), words={"job": "Task", "agent": "Employee"})
     return problem
 
@@ -35,7 +35,7 @@ def crews():
 PROBLEMS = TINY | {
     "named": lambda: tiny_gap(jobs=HOSTILE, agents=["agent", "job", "+1"]),
     "crews": crews,
-    "selection": lambda: selection_problem(random_selection(0)),
+    "selection": lambda: SelectionProblem(random_selection(0)),
     "function": lambda: eojax.define(lambda parts: (0, 0), PARTS, TWO, black_box=True),
     "amounts": lambda: Linear({"cost": ([1, 2], "min")}, bounds=(0, 5000)),
 }

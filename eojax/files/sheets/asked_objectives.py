@@ -8,6 +8,7 @@ from ...settings import read_names
 from ...validation import Sense
 from .book import Book, Row, word
 from .headers import has_columns
+from .ledger import flag
 from .opening import read_table
 from .unit_words import split_unit
 
@@ -25,6 +26,13 @@ class Wish(NamedTuple):
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
+
+    def lacks_sense(self) -> InputError:
+        return self.error(f"it is not clear whether more {self.name!r} is better: give {either_sense(self.name)}")
+
+
+def either_sense(name: str) -> str:
+    return " or ".join(flag("objective", f"{name}={sense}") for sense in ("min", "max"))
 
 
 def read_objectives(name: str, given: Any) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -31,12 +31,21 @@ def names(table: Table, column: int, noun: str) -> list[str]:
         if name and first.setdefault(name, at) != at:
             earlier = "another column" if table.origins else f"row {table.rows[first[name]].number}"
             table.fault(f"the {noun} {name!r} is already in {earlier}", at)
-    note_near_names(table, texts, noun)
+    _note_near_names(table, texts, noun)
     table.book.ledger.words.setdefault(noun, table.title(column) if _is_noun(table.title(column)) else noun)
     return texts
 
 
-def note_near_names(table: Table, texts: Sequence[str], noun: str) -> None:
+def distinct_names(table: Table, texts: Iterable[str], noun: str) -> list[str]:
+    """Each once, whatever its case, as it first appears."""
+    first: dict[str, str] = {}
+    for text in filter(None, texts):
+        first.setdefault(text.casefold(), text)
+    _note_near_names(table, found := [*first.values()], noun)
+    return found
+
+
+def _note_near_names(table: Table, texts: Sequence[str], noun: str) -> None:
     for one, other in near_pairs(texts):
         if not table.book.told("keep", table.sheet.name, texts[one], texts[other]):
             table.book.ledger.assume(f"{table.place()}: {texts[other]!r} is another {noun} than {texts[one]!r}")
@@ -57,6 +66,10 @@ class Register:
 
     def get(self, name: str) -> int | None:
         return self._places.get(name, self._loose.get(name.casefold()))
+
+    def places(self, names: Iterable[str]) -> list[int]:
+        """With `NOBODY`, and no fault, for each that it lacks."""
+        return [NOBODY if (place := self.get(name)) is None else place for name in names]
 
     def place(self, name: str, table: Table, at: int, column: int | None) -> int:
         if (place := self.get(name)) is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import unknown
 from .amounts import possible_values
 from .book import Book, Row, Sheet, nearest, word
-from .columns import NOBODY, Register, amounts, names, note_near_names, out_of_range
+from .columns import NOBODY, Register, amounts, distinct_names, names, out_of_range
 from .headers import MOST_TITLE_ROWS, has_columns
 from .ledger import flag
 from .opening import drop, open_table, read_table
@@ -171,10 +171,7 @@ def read_list(book: Book, title: str) -> Table:
 def listed_names(table: Table, noun: str) -> list[str]:
     """Those at either end of a list's rows, as they first appear."""
     ends = zip(*(table.texts(table.columns[end], noun) for end in ("from", "to")), strict=True)
-    first: dict[str, str] = {}
-    found = [*dict.fromkeys(first.setdefault(name.casefold(), name) for pair in ends for name in pair if name)]
-    note_near_names(table, found, noun)
-    return found
+    return distinct_names(table, (name for pair in ends for name in pair), noun)
 
 
 def list_as_grid(table: Table, column: int, known: Sequence[str], noun: str) -> Grid:

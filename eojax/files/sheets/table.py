@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from ...errors import InputError
 from .amounts import is_amount, possible_values
 from .book import Book, Row, Sheet, Unusable, singular, word
-from .headers import is_units, matches
+from .headers import matches
 from .ledger import flag
-from .totals import TOTALS as TOTALS
 from .unit_words import shown, split_unit, unit_in, unit_named
 from .vocabulary import NO, UNKNOWN, YES, is_label, is_remark, suggests_rule
 
@@ -17,8 +16,6 @@ ABSENT = -1  # stands in for a column that is missing, once that has been report
 
 class Table:
     """A table whose rows may be the sheet's columns: then `origins` has the sheet's row for each of its columns."""
-
-    is_units = staticmethod(is_units)
 
     def __init__(self, book: Book, sheet: Sheet, header: Row, rows: list[Row], origins: Sequence[Row] = ()) -> None:
         self.book, self.sheet, self.header, self.rows, self.origins = book, sheet, header, rows, origins

@@ -115,7 +115,7 @@ class _Reader:
         theirs |= {own.table.title(at): own.table.held(at) for own in tables.job_facts for at in own.table.free()}
         for column in filter(table.is_numeric, table.free()):
             title, name = table.title(column), split_limit(table.title(column))[1]
-            if is_spelt(title, RATE) or is_label(title) or leaning(title) in ("min", "max"):
+            if _is_no_limit(title):
                 continue
             if is_spelt(name, _PLAIN_RESOURCE) and any(
                 load.most is not None and load.quantity is self.main_quantity() for load in self.loads
@@ -155,6 +155,10 @@ class _Reader:
             load.quantity.unit = load.quantity.unit or units[0]
 
 
+def _is_no_limit(title: str) -> bool:
+    return is_spelt(title, RATE) or is_label(title) or leaning(title) in ("min", "max")
+
+
 def _may_limit(table: Table, column: int) -> bool:
     """A time such as 37:30 is no number, but must not be passed over."""
     rest = split_limit(table.title(column))[1]
@@ -167,8 +171,6 @@ def _doubt_numbers(facts: Facts) -> None:
     check_present(table, "capacity", ())
     for column in filter(table.is_numeric, table.free()):
         title = table.title(column)
-        if not (
-            is_spelt(title, RATE) or is_label(title) or leaning(title) in ("min", "max") or table.told("keep", column)
-        ):
+        if not (_is_no_limit(title) or table.told("keep", column)):
             advice = f"give {flag('column', f'capacity={title}')} if it is, or {flag('keep', title)} if it is not"
             table.fault(f"no column is known as the capacity, and this may be it: {advice}", None, column)

@@ -87,9 +87,10 @@ def names_agents(sheet: Sheet, agents: list[str]) -> bool:
 
 
 def agents_title(book: Book) -> str | None:
-    sheets = [sheet for sheet in data_sheets(book) if not lists_pairs(book, sheet)]
-    if book.title_of("agents") or len(data_sheets(book)) < 2:
-        return book.title_of("agents")
+    every = data_sheets(book)
+    if (title := book.title_of("agents")) or len(every) < 2:
+        return title
+    sheets = [sheet for sheet in every if not lists_pairs(book, sheet)]
     if title := book.find(f"agents|{AGENT_NOUNS}|capacity|workforce", lambda sheet: sheet in sheets):
         return title
     tables = [_glimpse(book, sheet) for sheet in sheets if not is_spelt(sheet.name, "cost|profit")]

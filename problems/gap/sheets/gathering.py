@@ -6,7 +6,7 @@ import numpy as np
 
 from eojax.errors import located
 from eojax.files.sheets.book import Book, Sheet, word
-from eojax.files.sheets.columns import NOBODY, Register, names, note_near_names, register_of
+from eojax.files.sheets.columns import NOBODY, Register, distinct_names, names, register_of
 from eojax.files.sheets.grid import ENDS, is_list
 from eojax.files.sheets.headers import is_spelt
 from eojax.files.sheets.ledger import flag
@@ -27,9 +27,7 @@ from .finding import (
     repeats_names,
 )
 from .pair_grid import PairGrid, read_pair_grid
-from .spellings import AGENT, COST, JOB, JOB_NOUNS, MARKS, RANK, RESOURCE, choice_number
-
-_OWN_GRIDS = ("cost", "profit", "resource")
+from .spellings import AGENT, COST, JOB, JOB_NOUNS, MARKS, OWN_NAMES, RANK, RESOURCE, choice_number
 
 
 def _named(book: Book, title: str | None, noun: str, spellings: str) -> Table | None:
@@ -97,11 +95,11 @@ def _lined_up(table: Table, tables: Tables) -> tuple[PairList, Facts, Facts]:
 
 def _main_titles(book: Book, lists: list[str], grids: list[str], has_agents: bool) -> list[str]:
     """The sheets of pairs that are read whether or not anything names them."""
-    own = [title for name in _OWN_GRIDS if (title := book.title_of(name))]
+    own = [title for name in OWN_NAMES if (title := book.title_of(name))]
     if options := book.title_of("options"):
         if "resource" in book and len(own) > 1:
             raise book.error("it has both 'options' and the grids 'cost' and 'resource': keep one form")
-        return [options, *filter(None, map(book.mapped, _OWN_GRIDS))]
+        return [options, *filter(None, map(book.mapped, OWN_NAMES))]
     if "cost" in book:
         own = [title for title in own if title != book.title_of("profit")]
     sources = [title for title in lists + grids if not is_spelt(title, MARKS)]
@@ -129,14 +127,7 @@ def _grid_titles(book: Book, sheets: list[Sheet], agents: list[str] | None) -> l
 def _chosen_names(table: Table) -> list[str]:
     """The agents, where only the jobs' choices name them."""
     columns = [at for at in table.free() if choice_number(table.title(at))]
-    first: dict[str, str] = {}
-    found = [
-        *dict.fromkeys(
-            first.setdefault(text.casefold(), text) for row in table.rows for at in columns if (text := row.text(at))
-        )
-    ]
-    note_near_names(table, found, "agent")
-    return found
+    return distinct_names(table, (row.text(at) for row in table.rows for at in columns), "agent")
 
 
 def gather(book: Book, rows: str | None) -> Tables:
@@ -192,7 +183,7 @@ def _line_up(tables: Tables, people: Table | None, work: Table | None, listed: l
         tables.agent_facts.append(Facts(people, [*range(len(people.rows))], tables.agents))
     if work is not None:
         own = work.texts(work.columns["job"])
-        places = [NOBODY if (place := tables.jobs.get(name)) is None else place for name in own]
+        places = tables.jobs.places(own)
         for at in (at for at, place in enumerate(places) if place == NOBODY and own[at]):
             advice = f"give it one, correct its spelling, or give {flag('ignore', own[at])}"
             work.fault(f"the job {own[at]!r} has no option, so it cannot be planned: {advice}", at)
@@ -205,8 +196,7 @@ def _line_up(tables: Tables, people: Table | None, work: Table | None, listed: l
     for grid in tables.grids.values():
         if grid.agent_facts is not None:
             tables.agent_facts.append(Facts(grid.agent_facts, [*range(len(grid.agents))], tables.agents))
-        places = [NOBODY if (place := tables.jobs.get(name)) is None else place for name in grid.jobs]
-        tables.job_facts.append(Facts(grid.table, places, tables.jobs))
+        tables.job_facts.append(Facts(grid.table, tables.jobs.places(grid.jobs), tables.jobs))
 
 
 def _read_spare(tables: Tables, title: str, listed: bool, job: str, agent: str) -> PairList | PairGrid:

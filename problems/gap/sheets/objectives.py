@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from eojax.errors import unknown
-from eojax.files.sheets.asked_objectives import Wish
+from eojax.files.sheets.asked_objectives import Wish, either_sense
 from eojax.files.sheets.book import word
 from eojax.files.sheets.headers import is_spelt
 from eojax.files.sheets.ledger import flag
@@ -77,7 +77,7 @@ class Objectives:
         above = [text for row in table.above for text in row.texts()] + [table.title(0)] * gridded if table else []
         lean = next(filter(None, map(leaning, (quantity.title, *above))), None)
         if "preference" in tokens(quantity.title) and not maximise:
-            advice = " or ".join(flag("objective", f"{quantity.title}={sense}") for sense in ("min", "max"))
+            advice = either_sense(quantity.title)
             self.book.ledger.fault(self.book.error(f"{quantity.title!r} could be ranks or scores: give {advice}"))
         gain = maximise or lean == "max"
         if lean in (None, "either") and not maximise:
@@ -101,22 +101,18 @@ class Objectives:
         uses = USES & {*tokens(quantity.title)} or "rank" in tokens(quantity.title)
         sense = wish.sense or ("max" if maximise and is_cost else lean if lean != "either" else "min" if uses else None)
         if sense is None:
-            advice = " or ".join(flag("objective", f"{name}={sense}") for sense in ("min", "max"))
-            self.book.ledger.fault(wish.error(f"it is not clear whether more {name!r} is better: give {advice}"))
+            self.book.ledger.fault(wish.lacks_sense())
         own = name if word(name) in ("cost", "profit", "rank") and name.islower() else split_unit(quantity.title)[0]
         self._total(own, "max" if sense == "max" else "min", quantity)
 
     def _named(self, name: str) -> Quantity | None:
         if found := self.quantities.called(name, signed=True, of_agents=True):
             return found
-        finders = {"cost": self._any_cost, "profit": self._any_cost, "rank": self._find_rank}
-        return (
-            finders[word(name)]()
-            if word(name) in finders
-            else self.loads[0].quantity
-            if word(name) == "resource"
-            else None
-        )
+        if word(name) in ("cost", "profit"):
+            return self._any_cost()
+        if word(name) == "rank":
+            return self._find_rank()
+        return self.loads[0].quantity if word(name) == "resource" else None
 
     def _add_peak(self, wish: Wish) -> None:
         found = _PEAK.fullmatch(f"max {wish.name}" if word(wish.name) in (*_SHARES, "load") else wish.name)

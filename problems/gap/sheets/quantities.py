@@ -15,9 +15,8 @@ from eojax.files.sheets.vocabulary import is_called
 
 from .facts import Facts, PairList, Tables
 from .pair_grid import PairGrid
-from .spellings import COST, MARKS, RATE, RESOURCE, choice_number
+from .spellings import COST, MARKS, OWN_NAMES, RATE, RESOURCE, choice_number
 
-_OWN_NAMES = ("cost", "profit", "resource")
 _PRODUCT_DIGITS = 13  # of hours times a rate: more than people type, and fewer than a float's rounding reaches
 
 
@@ -120,7 +119,7 @@ class Quantities:
         """Whether the sheet's name says what its one column of numbers is, as a grid's does."""
         table = pairs.table
         numeric = [at for at in table.free() if table.is_numeric(at)]
-        return len(numeric) == 1 and singular(table.sheet.name) in _OWN_NAMES
+        return len(numeric) == 1 and singular(table.sheet.name) in OWN_NAMES
 
     def _whole_sheets(self) -> list[str]:
         tables, read = (
@@ -222,4 +221,4 @@ def _has_free(table: Table, spellings: str) -> bool:
 def _may_count(table: Table, column: int) -> bool:
     """A column with a part's own name is read even if it has no numbers, so that its cells are reported."""
     timed = table.has_digits(column) and is_spelt(table.title(column), "duration|hours|effort")
-    return table.is_numeric(column) or timed or singular(table.title(column)) in _OWN_NAMES
+    return table.is_numeric(column) or timed or singular(table.title(column)) in OWN_NAMES

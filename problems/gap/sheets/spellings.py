@@ -20,6 +20,7 @@ AGENT_NOUNS = (
 JOB, AGENT = _naming(JOB_NOUNS), _naming(AGENT_NOUNS)
 SEATS = "seats|places|slots|spaces"  # as a column of the agents, each is the most jobs
 
+OWN_NAMES = ("cost", "profit", "resource")  # a sheet or a column that is called so has that part
 COST = "cost|profit|~cost|~profit|price|revenue|value|benefit|score|pay|fee|expense|wage"
 RESOURCE = "resource|hours|time|effort|workload|load|duration|days|minutes|work|size|usage|~hours|~effort|~days|~time"
 RANK = "rank|ranking|preference rank|choice|choices|~rank"

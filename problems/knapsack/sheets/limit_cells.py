@@ -141,12 +141,11 @@ class _Headed:
     def __init__(self, items: Items, table: Table) -> None:
         self.items, self.table = items, table
         self.types = table.find(_TYPE, lambda at: any(self._sides(at)) or not table.held(at))
-        for column in [at for at in table.free() if table.held(at) & _VAGUE][: self.types is None]:
-            table.take("type", column)
-            self.types = column
-        for column in [at for at in table.free() if all(self._sides(at))][: self.types is None]:
-            table.take("type", column)
-            self.types = column
+        if self.types is None:
+            vague = [at for at in table.free() if table.held(at) & _VAGUE]
+            if sided := vague or [at for at in table.free() if all(self._sides(at))]:
+                self.types = sided[0]
+                table.take("type", sided[0])
         self.valued = self._value_columns()
         table.done.update(self.valued)
         self.scopes = {at: table.title(at) for at in table.free() if items.sorts_by(table.title(at))}

@@ -31,8 +31,7 @@ def named_objectives(items: Items, wishes: list[Wish]) -> dict[int, Sense]:
         assert column is not None
         lean = wish.sense or leaning(table.full_title(column) if column != COUNT else "") or "max"
         if lean == "either":
-            advice = " or ".join(flag("objective", f"{wish.name}={sense}") for sense in ("min", "max"))
-            table.book.ledger.fault(wish.error(f"it is not clear whether more {wish.name!r} is better: give {advice}"))
+            table.book.ledger.fault(wish.lacks_sense())
         chosen.setdefault(column, "min" if lean == "min" else "max")
     return chosen
 

@@ -17,7 +17,7 @@ from eojax.validation import Sense
 
 from ..model import Knapsack
 from ..selection import Limit, Selection
-from ..selection_model import selection_problem
+from ..selection_model import SelectionProblem
 from .finding import items_title, limits_title
 from .item_rules import ItemRules, read_rules
 from .items import COUNT, Items, items_table
@@ -88,4 +88,4 @@ def _problem(
     goals = tuple(map(Objective._make, named.items()))
     marked = (*dict.fromkeys(rules.mandatory),), (*dict.fromkeys(rules.barred),)
     tied = (*dict.fromkeys(rules.requires),), (*rules.exclusive,)
-    return selection_problem(Selection(tuple(items.names), columns, goals, tuple(limits), *marked, *tied))
+    return SelectionProblem(Selection(tuple(items.names), columns, goals, tuple(limits), *marked, *tied))
