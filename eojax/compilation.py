@@ -3,7 +3,7 @@
 import gc
 import threading
 from collections.abc import Callable
-from functools import cache, partial, update_wrapper
+from functools import cache, partial, update_wrapper, wraps
 from pathlib import Path
 from typing import Any
 
@@ -70,10 +70,22 @@ def jitted_for(problem: Any, function: Callable, for_search: bool = True) -> Any
         return programs[function, for_search]
 
 
+def _precise(function: Callable) -> Callable:
+    """A GPU would otherwise multiply float32 matrices in TF32, which keeps 11 significant bits."""
+
+    @wraps(function)
+    def precisely(*arguments: Any) -> Any:
+        with jax.default_matmul_precision("highest"):
+            return function(*arguments)
+
+    return precisely
+
+
 def jit_with(function: Callable, cpu_options: dict[str, str] = _SAFE_OPTIONS) -> Any:
     """As `jitted`, for a function that is not worth remembering."""
+    # Unused arguments are kept, as they say which device the program is for.
     options = {name: value for name, value in cpu_options.items() if on_cpu() and _is_known(name, value)}
-    return jax.jit(function, compiler_options=options or None)
+    return jax.jit(_precise(function), compiler_options=options or None, keep_unused=True)
 
 
 def map_share() -> float:

@@ -19,6 +19,7 @@ from .account import Account
 from .compilation import evaluate_on_host
 from .details import Details
 from .encoding import Encoding, Labels, checked_values, widened
+from .padding import Padded
 
 
 class Objective(NamedTuple):
@@ -225,6 +226,13 @@ class Problem(ABC):
     def for_run(self, guided: bool = False) -> "Problem":
         """Host. The problem with its data as they are now, for one run; `guided` if that is of `guided-eo`."""
         return self
+
+    def padded(self) -> Padded | None:
+        """Host. What `guided-eo` searches in its place, so that instances of nearly one size share compiled code.
+
+        The engine asks the padded problem for all that is traced, and for the `bound`.
+        """
+        return None
 
     def program_key(self) -> Hashable:
         """Host. The same for problems that share their compiled code; or None if that is kept for good."""

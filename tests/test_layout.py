@@ -11,8 +11,8 @@ from support import ROOT
 # Each may import only from itself and those before it. Single files come first, and then the folders.
 LAYERS = [
     *("version", "former_homes", "errors", "settings", "units", "validation", "details", "spread", "traces"),
-    *("schedules", "account"),
-    *("compilation", "encoding", "problem", "kernels", "encodings", "algorithms", "custom", "files", "proof"),
+    *("schedules", "account", "padding"),
+    *("cache", "compilation", "encoding", "problem", "kernels", "encodings", "algorithms", "custom", "files", "proof"),
     *("results", "runtime", "studies", "cli", "__main__"),
 ]
 GROUPS = ("guided", "frugal", "extremal", "annealing")

@@ -41,9 +41,9 @@ def engine_for(plan: Plan, team: Team) -> Engine:
     if algorithm.coupled:
         algorithm, seed = algorithm.island(len(members)), seed + team.process * _ISLAND_STRIDE
         members, population = range(len(members)), len(members)
-    tiling = Tiling(members, population, tile_size(plan.problem, algorithm, len(members), len(plan.workers)))
+    tiling = Tiling(members, population, tile_size(plan.searched.problem, algorithm, len(members), len(plan.workers)))
     kind = StepEngine if algorithm.coupled and len(tiling.tiles) > 1 else ChunkEngine
-    return kind(plan.problem, algorithm, seed, tiling, plan.workers)
+    return kind(plan.searched, algorithm, seed, tiling, plan.workers)
 
 
 def _merged_offers(offers: list[Any]) -> Offer | None:
@@ -65,13 +65,13 @@ class CompiledRun(Run):
 
     def __init__(self, plan: Plan, engine: Engine, team: Team, proving: Proving | None = None) -> None:
         began, self._proving = time.perf_counter(), proving
-        self.period = plan.algorithm.exchange_period(plan.problem)
+        self.period = plan.algorithm.exchange_period(engine.problem)
         self._compile(plan, engine)
         self._starts = engine.evaluate(plan.starts) if len(plan.starts) else None
         team.first_given(None)  # the clocks start together
         super().__init__(plan, began, team)
         self.engine = engine
-        self.most_evaluations = self.algorithm.most_evaluations(self.problem)
+        self.most_evaluations = self.algorithm.most_evaluations(engine.problem)
         self._step_seconds = _UNTIMED_STEP
         self._unshown, self._unharvested, self._finished = True, False, False
         self._common_votes: Any = 0  # the collective memory when the processes last pooled it
@@ -106,7 +106,7 @@ class CompiledRun(Run):
     def _prove_bound(self) -> None:
         guide = self.algorithm.guide(self.engine.shared)
         if self.team.process == 0 and guide is not None and still_holds(self.problem, "bound"):
-            bound = self.problem.bound(guide)
+            bound = self.engine.problem.bound(guide)
             self.bound = None if bound is None else bound[self.front_rows(bound)]
         self.bound = self.team.combine(self.bound, lambda bounds: bounds[0])
 
@@ -171,7 +171,7 @@ class CompiledRun(Run):
         before = time.perf_counter()
         work, self._unharvested = self.engine.advance(self._members_iteration, steps, exchange), True
         times, shared = (self.seconds(), time.perf_counter() - before), self.engine.shared
-        counts = work.evaluations, work.scans * self.algorithm.scan_size(self.problem, shared), work.non_finite
+        counts = work.evaluations, work.scans * self.algorithm.scan_size(self.engine.problem, shared), work.non_finite
         if not ends_period:
             return [counts, times, False, None, None]
         votes = self.algorithm.votes(shared) if self.team.processes > 1 else None
@@ -179,7 +179,7 @@ class CompiledRun(Run):
         return [counts, times, bool(self.algorithm.finished(shared)), self._offer(), new_votes]
 
     def _offer(self) -> Offer | None:
-        points = self.engine.collect() if self._unharvested else None
+        points = self.engine.news() if self._unharvested else None
         self._unharvested = False
         if points is None:
             return None
@@ -229,7 +229,7 @@ class CompiledRun(Run):
         return super().progress() if self._proving is None else self._proving.shown_in(super().progress())
 
     def snapshot(self) -> dict[str, Any]:
-        own = {"engine": self.engine.snapshot(), "pending": self.engine.pending() if self._unharvested else []}
+        own = {"engine": self.engine.snapshot(), "pending": self.engine.pending_solutions() if self._unharvested else []}
         if self.team.process > 0:
             return own
         flags = {"unshown": self._unshown, "unharvested": self._unharvested, "finished": self._finished}

@@ -11,6 +11,7 @@ from .. import algorithms
 from ..algorithms.base import Algorithm
 from ..custom.checker import check_outline
 from ..errors import InputError
+from ..padding import Padded, unpadded
 from ..problem import Problem
 from ..settings import SEED, Rule
 from ..spread import default_capacity
@@ -35,6 +36,7 @@ class Plan(NamedTuple):
     processes: int
     start_file: str | None
     exact: bool  # whether the run goes on until the front is proven
+    searched: Padded  # the problem as the device has it
 
 
 def make_plan(
@@ -57,7 +59,8 @@ def make_plan(
     problem = problem.for_run(guided=algorithm.name == algorithms.DEFAULT)
     local = workers(1 if problem.black_box and devices is None else devices)
     total, default_population = team.combine(len(local), sum), algorithm.population is None
-    algorithm, count = algorithm.suited_to(problem, total), len(problem.objectives)
+    searched = (algorithm.name == algorithms.DEFAULT and problem.padded()) or unpadded(problem)
+    algorithm, count = algorithm.suited_to(searched.problem, total), len(problem.objectives)
     if archive_size is None:
         capacity = default_capacity(count, problem.encoding.size, problem.encoding.continuous)
         capacity = min(filter(None, (capacity, problem.most_points)), default=None)
@@ -65,7 +68,7 @@ def make_plan(
         capacity = Rule("", int, count).check("archive_size", archive_size)
     given = problem, algorithm, limits, SEED.check("seed", seed), read_start(problem, start), capacity
     file = str(start) if isinstance(start, str | PathLike) else None
-    return Plan(*given, archive_size is None, default_population, local, total, team.processes, file, exact)
+    return Plan(*given, archive_size is None, default_population, local, total, team.processes, file, exact, searched)
 
 
 def identity(plan: Plan) -> dict[str, Any]:

@@ -108,7 +108,7 @@ def solve(
             saver = None if checkpoint is None else Checkpoint(checkpoint, checkpoint_seconds, team)
             plan = plan if saver is None else saver.matched(plan)
             problem = plan.problem
-            check_fits(problem, plan.algorithm, team.processes, plan.workers, saver is not None)
+            check_fits(plan.searched.problem, plan.algorithm, team.processes, plan.workers, saver is not None)
             prover = prover_for(problem, exact) if exact or plan.algorithm.proves else None
             if isinstance(problem, BlackBox):
                 run: Run = CallingRun(plan, problem, interruption)

@@ -11,7 +11,8 @@ import numpy as np
 from ...algorithms.base import Algorithm, State
 from ...compilation import evaluate_on_host, jitted_for, make_room_for_programs
 from ...kernels.points import empty_front
-from ...problem import Front, Points, Problem, runs_in_x64
+from ...padding import Padded
+from ...problem import Front, Points, runs_in_x64
 from ..archive import pruned
 from ..codec import filled, named_leaves
 from ..devices import on_device, seed_words
@@ -32,13 +33,15 @@ def joined(batches: Iterable[Any]) -> Any:
 
 
 class Engine(ABC):
-    """The device state of one run. Call `compile`, `start` or `restore`, `advance` and `collect` at will, and `close`.
+    """The device state of one run. Call `compile`, `start` or `restore`, `advance` and `news` at will, and `close`.
 
     Tiles are dealt to the devices in turn, and stay there. Each device has a copy of all that members share.
+    The state is of the padded problem. The solutions that a run gives and gets are of the plain one.
     """
 
-    def __init__(self, problem: Problem, algorithm: Algorithm, seed: int, tiling: Tiling, workers: list[Any]) -> None:
-        self.algorithm, self.tiling, self._problem = algorithm, tiling, problem
+    def __init__(self, searched: Padded, algorithm: Algorithm, seed: int, tiling: Tiling, workers: list[Any]) -> None:
+        problem, self._widened, self._narrowed = searched
+        self.algorithm, self.tiling, self.problem = algorithm, tiling, problem
         self.front_rows = algorithm.front_rows(problem) or min(FRONT_ROWS, problem.most_points or FRONT_ROWS)
         self._x64, self._seed = runs_in_x64(problem), seed_words(seed)
         self._devices = list(dict.fromkeys(workers))[: len(tiling.tiles)]
@@ -85,7 +88,7 @@ class Engine(ABC):
 
     def _lower(self, function: Callable, home: int, *arguments: Any) -> Any:
         """Start compiling a program for a device while the next is being traced. Gives the shapes of its outputs."""
-        lowered = jitted_for(self._problem, function).lower(*self._inputs[home], *arguments)
+        lowered = jitted_for(self.problem, function).lower(*self._inputs[home], *arguments)
         self._programs[function, home] = self._submit(lowered.compile)
         return jax.tree.map(_plain_shape, lowered.out_info)
 
@@ -121,32 +124,50 @@ class Engine(ABC):
 
     def evaluate(self, solutions: np.ndarray) -> Points:
         with jax.enable_x64(self._x64):
-            narrow = np.asarray(solutions, self._no_starts.dtype)
-            return Points(narrow, *evaluate_on_host(self._inputs[0][1], narrow))
+            padded = self._padded(solutions)
+            return self._plain(Points(padded, *evaluate_on_host(self._inputs[0][1], padded)))
+
+    def _padded(self, solutions: np.ndarray) -> np.ndarray:
+        return np.asarray(self._widened(solutions), self._no_starts.dtype) if len(solutions) else self._no_starts
+
+    def _plain(self, points: Points) -> Points:
+        return points._replace(solutions=self._narrowed(points.solutions))
 
     def start(self, starts: np.ndarray) -> Points:
         """Build the first state, with members at the (S, n) starts, and give its harvest."""
-        self.shared = self.algorithm.completed_on_host(self._problem, self._call(programs.prepare, 0, self._seed))
+        self.shared = self.algorithm.completed_on_host(self.problem, self._call(programs.prepare, 0, self._seed))
+        starts = self._padded(starts)
 
         def spawn(tile: int) -> Any:
             shared = self._shared[self._home(tile)]
             return self._call(programs.spawn, tile, shared, self._seed, *self._beginnings(tile, starts))
 
         self._members = self._each_tile(spawn)
-        return self._first_harvest()
+        return self._plain(self._first_harvest())
 
     def show(self, solutions: np.ndarray, scores: np.ndarray) -> None:
         """Replace the members' view of the archive by from 1 to `front_rows` sorted points."""
+        self._show(self._padded(solutions), scores)
+
+    def _show(self, solutions: np.ndarray, scores: np.ndarray) -> None:
         rows = np.minimum(np.arange(self.front_rows), len(scores) - 1)
         self._fronts = self._copies(Front(solutions[rows], scores[rows], np.int32(len(scores))))
 
-    def collect(self) -> Points | None:
+    def news(self) -> Points | None:
         """What was found since the last call, in an order that does not depend on tiles or chunks."""
+        return None if (points := self.collect()) is None else self._plain(points)
+
+    def pending_solutions(self) -> list[np.ndarray]:
+        """Batches of the solutions that `news` would give now. Unlike the members, they outlast any change."""
+        return [*map(self._narrowed, self.pending())]
+
+    def collect(self) -> Points | None:
+        """As `news`, but padded."""
         found, self._found = self._found, []
         return pruned(joined(found)) if found else None
 
     def pending(self) -> list[np.ndarray]:
-        """Batches of the solutions that `collect` would give now. Unlike the members, they outlast any change."""
+        """As `pending_solutions`, but padded."""
         return [pruned(joined(self._found)).solutions] if self._found else []
 
     def snapshot(self) -> dict[str, Any]:
@@ -167,7 +188,7 @@ class Engine(ABC):
         self.shared = filled(self._shapes.shared, saved["shared"])
         self._members, self._found = self._each_tile(place), [Points(*points) for points in saved["found"]]
         if len(saved["front"][0]):
-            self.show(*saved["front"])
+            self._show(*saved["front"])
         self.advance(iteration, 0, exchange=False)
 
     @abstractmethod

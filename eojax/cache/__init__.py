@@ -1,0 +1,1 @@
+"""Compiled programs kept on disk, so that a later run neither traces nor compiles them."""
