@@ -4,7 +4,6 @@ XLA gives small operations one CPU core, and only a global setting would expose 
 call releases the GIL, though, so one thread per core uses them all. A *worker* is a thread and the device it drives.
 """
 
-import os
 from typing import Any
 
 import jax
@@ -14,16 +13,13 @@ from ..algorithms.base import Algorithm
 from ..compilation import on_cpu
 from ..problem import Problem
 from ..settings import Rule
-
-
-def own_cores() -> list[int]:
-    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
+from .machine import usable_cores
 
 
 def workers(limit: int | None = None) -> list[Any]:
     """The device of each worker: every local accelerator, or the CPU once for each core."""
     devices = jax.local_devices()
-    count = max(len(devices), len(own_cores()) if on_cpu() else 0)
+    count = max(len(devices), usable_cores() if on_cpu() else 0)
     if limit is not None:
         count = min(count, Rule("", int, 1).check("devices", limit))
     return [devices[worker % len(devices)] for worker in range(count)]

@@ -17,7 +17,7 @@ from ..algorithms.base import Algorithm
 from ..errors import InputError
 from ..problem import Problem
 from ..results.json_form import plain_numbers, result_bytes
-from ..runtime.devices import own_cores
+from ..runtime.machine import own_cores
 from ..runtime.progress import Progress
 from ..runtime.solver import solve
 

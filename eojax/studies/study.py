@@ -17,7 +17,7 @@ from ..algorithms.base import Algorithm
 from ..compilation import on_cpu
 from ..errors import InputError, located
 from ..runtime.bars import counting_bar
-from ..runtime.devices import own_cores
+from ..runtime.machine import own_cores
 from ..settings import Rule
 from . import design
 from .analysis.comparison import Comparison

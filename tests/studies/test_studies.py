@@ -11,7 +11,7 @@ from support import finished, front_of, outcome, python_process, tiny_gap, wait_
 
 import eojax
 from eojax import InputError, Study
-from eojax.runtime.devices import own_cores
+from eojax.runtime.machine import own_cores
 from eojax.studies import identity, job
 from eojax.studies.analysis import figures
 from eojax.studies.folder import Folder
