@@ -24,10 +24,12 @@ _HIGHEST_RATE = 40  # and twice tau: above it, the worst is certain
 _BELOW_2_TO_32 = 2.0**32 - 256  # the largest float32 that fits in a uint32
 
 
-def rank_law(tau: Array | float, size: int) -> Array:
+def rank_law(tau: Array | float, size: Array | int) -> Array:
     """(Q, 3) equally likely values of t, with the chances that one of `size` components, or any, is kept."""
     tau = jnp.maximum(jnp.asarray(tau, jnp.float32), _LEAST_TAU)
-    lowest = float(np.log(_LOWEST_RATE / size))
+    if isinstance(size, Array):
+        size = size.astype(jnp.float32)
+    lowest = jnp.log(_LOWEST_RATE / size) if isinstance(size, Array) else float(np.log(_LOWEST_RATE / size))
     spacing = (jnp.log(_HIGHEST_RATE + 2 * tau) - lowest) / (_GRID - 1)
 
     def log_density(place: Array) -> Array:
@@ -50,16 +52,17 @@ def float_levels(badness: Array) -> Array:
     return (lax.bitcast_convert_type(badness, jnp.int32) >> 16) & (FLOAT_LEVELS - 1)
 
 
-def thin(law: Array, size: int, bits: Array) -> Array:
-    """(P,) words -> (P, n) the components that are kept; at least one of each member's."""
+def thin(law: Array, size: int, bits: Array, live: Array | None = None) -> Array:
+    """(P,) words -> (P, n) the components that are kept: at least one of each member's, and none past the `live`."""
     quantile = (draws.stream(bits, 0) >> (32 - _QUANTILE_BITS)).astype(jnp.int32)
     rate, keep, any_kept = take(law, quantile).T
     keep_below = jnp.minimum(keep * 2.0**32, _BELOW_2_TO_32).astype(jnp.uint32)
     # Drawing the first kept position directly conditions on there being one.
     first = -jnp.log1p(-draws.uniform(draws.stream(bits, 1)) * any_kept) / rate
-    first = jnp.minimum(first.astype(jnp.int32), size - 1)[:, None]
+    first = jnp.minimum(first.astype(jnp.int32), (size if live is None else live) - 1)[:, None]
     position = columns(len(bits), size)
-    return (position == first) | ((position > first) & (_noise(size, bits) < keep_below[:, None]))
+    later = position > first if live is None else (position > first) & (position < live)
+    return (position == first) | (later & (_noise(size, bits) < keep_below[:, None]))
 
 
 def _noise(size: int, bits: Array) -> Array:
@@ -90,10 +93,13 @@ def distinct_keys(badness: Array, levels: int, bits: Array) -> Array:
     return (badness.astype(jnp.int32) << free_bits) | (tie_break & (2**free_bits - 1))
 
 
-def select(law: Array, badness: Array, levels: int, bits: Array) -> Array:
-    """(P, n) integers from 0 to `levels` - 1, higher for worse, and (P,) words -> (P,) components."""
+def select(law: Array, badness: Array, levels: int, bits: Array, live: Array | None = None) -> Array:
+    """(P, n) integers from 0 to `levels` - 1, higher for worse, and (P,) words -> (P,) components.
+
+    Where only the first `live` are real and the rest are padding, the `law` must be for that many.
+    """
     size = badness.shape[1]
-    keys = jnp.where(thin(law, size, bits), distinct_keys(badness, levels, bits), -1)
+    keys = jnp.where(thin(law, size, bits, live), distinct_keys(badness, levels, bits), -1)
     turned, start = _turned(size, bits)
     if _packs(levels, size):
         winner = keys.max(axis=1) & (2 ** index_bits(size) - 1)

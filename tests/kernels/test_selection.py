@@ -45,6 +45,13 @@ def test_ties_break_at_random_not_by_position(badness, levels):
         np.testing.assert_allclose(counts, expected, rtol=0.1)
 
 
+def test_padding_is_never_chosen_and_leaves_the_law_of_the_rest_as_it_was():
+    badness, live = np.random.default_rng(0).permutation(20), jnp.int32(13)
+    rows, law = jnp.tile(badness, (DRAWS, 1)), selection.rank_law(0.5, live)
+    counts = np.bincount(jax.jit(selection.select, static_argnums=2)(law, rows, 20, random_words(DRAWS), live))
+    assert len(counts) == 13 and stats.chisquare(counts, expected_shares(badness[:13], 0.5) * DRAWS).pvalue > 1e-4
+
+
 def test_a_huge_tau_always_takes_the_worst_and_one_component_is_always_taken():
     assert chosen(np.array([1, 5, 2]), 100, 6).tolist() == [0, DRAWS, 0]
     assert chosen(np.array([0]), 1.4, 1).tolist() == [DRAWS]

@@ -116,7 +116,7 @@ class GuidedEO(GuidedSettings):
         else:
             sampled = RowNeighbourhood if _has_rows(problem) else SampledNeighbourhood
             guide = WeightedGuide(sampled.of(problem), np.float32(_SAMPLED_HEAT))
-        return Shared(guide, selection.rank_law(self.tau, guide.components))
+        return Shared(guide, selection.rank_law(self.tau, _real_components(guide)))
 
     def guide(self, shared: Shared) -> Guide:
         return shared.guide
@@ -133,7 +133,7 @@ class GuidedEO(GuidedSettings):
         members, (guide, law) = state.members, state.shared
         bits = draws.at_iteration(members.seed, state.iteration)
         regret = selection.float_levels(guide.regret(members.guided, draws.stream(bits, 0)))
-        component = selection.select(law, regret, selection.FLOAT_LEVELS, draws.stream(bits, 1))
+        component = selection.select(law, regret, selection.FLOAT_LEVELS, draws.stream(bits, 1), _live(guide))
         change, loss = guide.propose(members.guided, component, draws.stream(bits, 5))
         accept = self._passes_metropolis(members, loss, bits)
         guided = guide.adapt(guide.apply(members.guided, change, accept), self.penalty_rise, self.penalty_fall)
@@ -167,10 +167,19 @@ class GuidedEO(GuidedSettings):
 
     def _draw_lifetimes(self, problem: Problem, state: State, bits: Array) -> Array:
         """(P,) float32 steps in a new episode. They are whole periods, since members restart only at an exchange."""
-        usual, period = self.episode * state.shared.guide.components, self.exchange_period(problem)
+        usual, period = self.episode * _real_components(state.shared.guide), self.exchange_period(problem)
         mean = jnp.minimum(usual, state.iteration.astype(jnp.float32) / _EARLY_EPISODES)
         periods = jnp.round(mean * (_SHORTEST_EPISODE + draws.uniform(draws.stream(bits, 4))) / period)
         return (jnp.maximum(periods, 1) * period).astype(jnp.float32)
+
+
+def _live(guide: Guide) -> Array | None:
+    """A padded problem's guide may have `live`: the () int32 count of its first components, which alone are chosen."""
+    return getattr(guide, "live", None)
+
+
+def _real_components(guide: Guide) -> Array | int:
+    return guide.components if (live := _live(guide)) is None else live
 
 
 def _has_rows(problem: Problem) -> bool:
