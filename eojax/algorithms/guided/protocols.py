@@ -15,6 +15,7 @@ class Guide(Protocol):
 
     Its `members` hold each member's solution, the part of the front that it aims at, and whatever makes deltas cheap.
     Every array in `members` leads with P, and no member may depend on another.
+    That of a padded problem may have `live`: the () int32 count of its first components, which alone are real.
     """
 
     @property
@@ -73,6 +74,7 @@ class Neighbourhood(Protocol):
 
     `weights` is (P, k), the energy per unit of each score. Violations here are scaled to match that energy.
     `current` holds each member's solution, with whatever makes a scan cheap.
+    That of a padded problem may have `live`, as in `Guide`, and `live_width`: how many of a scan's options are real.
     """
 
     @property

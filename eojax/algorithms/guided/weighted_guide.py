@@ -51,8 +51,13 @@ class WeightedGuide(NamedTuple):
         return self.neighbourhood.components
 
     @property
+    def live(self) -> Array | None:
+        return getattr(self.neighbourhood, "live", None)
+
+    @property
     def neighbours(self) -> int:
-        return self.neighbourhood.width
+        """Host. Options that are padding do not count."""
+        return int(getattr(self.neighbourhood, "live_width", self.neighbourhood.width))
 
     @property
     def explored(self) -> int:
@@ -89,10 +94,11 @@ class WeightedGuide(NamedTuple):
 
     def _survey(self, members: Members, bits: Array) -> tuple[Array, Change, Array]:
         """Scan a run of E components. For each: the (P, E) most novelty, the change that has it, and the least loss."""
-        first = draws.below(bits, self.components)
+        count = self.components if self.live is None else self.live
+        first = draws.below(bits, count)
 
         def look(turn: Array) -> tuple[Array, Change, Array]:
-            component = (first + turn) % self.components
+            component = (first + turn) % count
             scan = self.neighbourhood.scan(members.current, component, draws.at_iteration(bits, turn))
             above = aims.offsets(members.aims, scan.scores)
             novelty = aims.novelty(members.aims, members.rivals, self.neighbourhood.units, above)
@@ -125,9 +131,10 @@ class WeightedGuide(NamedTuple):
         Each loss is blurred by up to a typical small one, so that ties and near ties all get their turn.
         """
         scan = self.neighbourhood.scan(members.current, component, draws.stream(bits, 0))
-        only = draws.below(bits, RANDOM_EVERY * self.neighbours)[:, None]
-        offered = (only >= self.neighbours) | (columns(*scan.violation.shape) == only)
-        blur = members.loss_scale[:, None] * draws.uniform(draws.fan_out(draws.stream(bits, 1), self.neighbours))
+        width = self.neighbourhood.width
+        only = draws.below(bits, RANDOM_EVERY * width)[:, None]
+        offered = (only >= width) | (columns(*scan.violation.shape) == only)
+        blur = members.loss_scale[:, None] * draws.uniform(draws.fan_out(draws.stream(bits, 1), width))
         blurred, best = rough_min(jnp.where(offered, self._losses(members, scan) + blur, _BARRED))
         loss = blurred - take_own(blur, best)
         return _chosen(scan, component, best), jnp.where(loss < _BARRED / 2, loss / members.loss_scale, jnp.inf)
