@@ -5,6 +5,7 @@ import pkgutil
 from typing import TYPE_CHECKING, Any
 
 from . import former_homes
+from .collector import paused_collector as _paused_collector
 from .version import __version__ as __version__
 
 # Started in a checkout after a plain install, Python finds this folder, which lacks `problems`.
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
         PheromoneEO,
         PopulationEO,
     )
+    from .cache.store import use_cache
     from .custom.checker import check
     from .custom.constraints import at_least, at_most, equal
     from .custom.definition import define
@@ -119,6 +121,7 @@ __all__ = [
     "igd_plus",
     "load",
     "solve",
+    "use_cache",
 ]
 
 # Imported on first use, so that `eojax --help` does not wait for JAX.
@@ -151,6 +154,7 @@ _HOMES = {
     "load": "files.instances",
     **dict.fromkeys(("ReadingWarning", "Source"), "files.text"),
     "Account": "account",
+    "use_cache": "cache.store",
     "Objective": "problem",
     "Problem": "problem",
     "AskTell": "runtime.ask_tell",
@@ -167,7 +171,8 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module(".problems", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'eojax' has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    with _paused_collector():
+        return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

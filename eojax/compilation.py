@@ -3,13 +3,15 @@
 import gc
 import threading
 from collections.abc import Callable
-from functools import cache, partial, update_wrapper, wraps
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jax
 import numpy as np
 from jax import Array
+
+from .cache.executables import Program, forget_programs
 
 # XLA hands some sums to the YNNPACK library. With JAX 0.10.2 that gives a wrong last row after a matrix product on a
 # large, odd batch (jax-ml/jax#39103). It also writes out all of a sum's terms first: every pair, to count dominance.
@@ -51,7 +53,10 @@ def _is_known(option: str, value: str) -> bool:
 
 @cache
 def jitted(function: Callable, for_search: bool = True) -> Any:
-    """`jax.jit` with eojax's options. Those `for_search` trade the accuracy of long float sums for speed."""
+    """`jax.jit` with eojax's options and cache.
+
+    Those `for_search` trade the accuracy of long float sums for speed.
+    """
     return jit_with(function, _SAFE_OPTIONS | _SEARCH_OPTIONS if for_search else _SAFE_OPTIONS)
 
 
@@ -63,29 +68,16 @@ def jitted_for(problem: Any, function: Callable, for_search: bool = True) -> Any
         programs = _recent_programs[kind] = _recent_programs.pop(kind, {})
         while len(_recent_programs) > _RECENT_PROBLEMS:
             for program in _recent_programs.pop(next(iter(_recent_programs))).values():
-                program.clear_cache()
+                program.forget()
         if (function, for_search) not in programs:
-            # JAX keeps what it has compiled for as long as the function lives.
-            programs[function, for_search] = jitted.__wrapped__(update_wrapper(partial(function), function), for_search)
+            programs[function, for_search] = jitted.__wrapped__(function, for_search)
         return programs[function, for_search]
-
-
-def _precise(function: Callable) -> Callable:
-    """A GPU would otherwise multiply float32 matrices in TF32, which keeps 11 significant bits."""
-
-    @wraps(function)
-    def precisely(*arguments: Any) -> Any:
-        with jax.default_matmul_precision("highest"):
-            return function(*arguments)
-
-    return precisely
 
 
 def jit_with(function: Callable, cpu_options: dict[str, str] = _SAFE_OPTIONS) -> Any:
     """As `jitted`, for a function that is not worth remembering."""
-    # Unused arguments are kept, as they say which device the program is for.
     options = {name: value for name, value in cpu_options.items() if on_cpu() and _is_known(name, value)}
-    return jax.jit(_precise(function), compiler_options=options or None, keep_unused=True)
+    return Program(function, options)
 
 
 def map_share() -> float:
@@ -99,6 +91,7 @@ def map_share() -> float:
 def make_room_for_programs(most_share: float | None = None) -> None:
     """Have JAX forget its programs near the limit. Each holds memory maps, and XLA crashes when none are left."""
     if map_share() > (_MOST_MAP_SHARE if most_share is None else most_share):
+        forget_programs()
         jax.clear_caches()
         gc.collect()
 

@@ -7,7 +7,8 @@ import jax
 import pytest
 from hypothesis import settings
 
-from eojax.cli import compile_cache, main
+from eojax.cache import keys, store
+from eojax.cli import main
 from eojax.compilation import make_room_for_programs
 
 os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # several processes share any GPU
@@ -38,7 +39,9 @@ def shared_surroundings(tmp_path_factory):
     """All the workers, and the commands that they start, share one compile cache that is not the user's."""
     base = tmp_path_factory.getbasetemp()
     cache = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
-    folder = os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache / "jax"))
+    os.environ.setdefault(store.VARIABLE, str(cache / "eojax"))
+    store.MOST_BYTES *= 8
+    folder = os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache / "jax"))  # for the tests' own jits
     os.environ["XDG_CACHE_HOME"] = str(cache)
     os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
     jax.config.update("jax_compilation_cache_dir", folder)
@@ -53,6 +56,20 @@ def room_for_programs():
 
 
 @pytest.fixture
+def monkeypatch(monkeypatch):
+    """Patched code is not what the source says, so the cache may serve it only once it has been traced."""
+    plain_setattr, source = monkeypatch.setattr, keys.source
+
+    def patched(*arguments, **named):
+        if keys.source is source:
+            plain_setattr(keys, "source", lambda: None)
+        plain_setattr(*arguments, **named)
+
+    monkeypatch.setattr = patched
+    return monkeypatch
+
+
+@pytest.fixture
 def public_data():
     folder = os.environ.get("EOJAX_DATA")
     if not folder or not Path(folder).is_dir():
@@ -64,7 +81,6 @@ def public_data():
 def run(capsys, tmp_path, monkeypatch):
     """Runs a command line in an empty folder, and gives its exit status, stdout and stderr."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(compile_cache, "use_compile_cache", lambda: None)
 
     def in_process(line):
         with pytest.raises(SystemExit) as stop:

@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 import eojax
-from eojax.cli import compile_cache, main
+from eojax.cli import main
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PUBLIC = {
@@ -43,7 +43,6 @@ def test_python_examples(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", pages_with(commands))
 def test_command_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(compile_cache, "use_compile_cache", lambda: None)
     for study in blocks(page, "toml") if page.name == "studies.md" else ():
         (tmp_path / "tau.toml").write_text(study)
     for line in commands(page):

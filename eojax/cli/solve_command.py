@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
+from ..cache.store import use_cache
 from ..errors import CheckpointWarning, ClusterError, InputError, RestartWarning
 from ..settings import parse_pairs
 from .inspect_command import load_for_account
@@ -62,6 +63,7 @@ def command(
     coordinator: Annotated[str | None, Option(metavar="HOST:PORT", help="Where process 0 listens.")] = None,
     processes: Annotated[int | None, Option(metavar="N", help="How many processes solve together.")] = None,
     process_id: Annotated[int | None, Option(metavar="I", help="This process's number, from 0.")] = None,
+    no_cache: Annotated[bool, Option("--no-cache", help="Compile afresh, and keep no code on disk.")] = False,
     quiet: Annotated[bool, Option("--quiet", help="No progress bar and no summary.")] = False,
     *,
     reading: dict[str, Any],
@@ -76,8 +78,9 @@ def command(
     from ..runtime.bars import search_bar
     from ..runtime.cluster.launch import Cluster
     from ..runtime.solver import solve
-    from .compile_cache import use_compile_cache
 
+    if no_cache:
+        use_cache(False)
     changes: dict[str, Any] = dict(parse_pairs(settings or []))
     if population is not None:
         changes["population"] = population
@@ -104,7 +107,6 @@ def command(
     if problem.account is not None and not quiet:
         print(problem.account.brief(), end="\n\n", flush=True)
 
-    use_compile_cache()
     options: dict[str, Any] = {"seconds": seconds, "iterations": iterations, "evaluations": evaluations, "seed": seed}
     options |= {"start": start, "archive_size": archive_size, "devices": devices, "cluster": cluster}
     options |= {"checkpoint": checkpoint, "checkpoint_seconds": checkpoint_seconds, "exact": exact}

@@ -1,8 +1,6 @@
 """A run in which the device both searches and evaluates."""
 
-import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -66,7 +64,7 @@ class CompiledRun(Run):
     def __init__(self, plan: Plan, engine: Engine, team: Team, proving: Proving | None = None) -> None:
         began, self._proving = time.perf_counter(), proving
         self.period = plan.algorithm.exchange_period(engine.problem)
-        self._compile(plan, engine)
+        engine.compile()
         self._starts = engine.evaluate(plan.starts) if len(plan.starts) else None
         team.first_given(None)  # the clocks start together
         super().__init__(plan, began, team)
@@ -77,17 +75,6 @@ class CompiledRun(Run):
         self._common_votes: Any = 0  # the collective memory when the processes last pooled it
         self._restarted_at = 0  # the iteration that the members count theirs from
         self._saved_proof: Any = None  # kept in the checkpoint, even by a run that does not go on with it
-
-    def _compile(self, plan: Plan, engine: Engine) -> None:
-        """The prover's programs are compiled beside the engine's, unless the run will end before its first turn."""
-        most = plan.limits.iterations
-        if self._proving is None or not self._proving.due(sys.maxsize if most is None else (most - 1) // self.period):
-            return engine.compile()
-        with ThreadPoolExecutor(1, "eojax") as pool:
-            beside = pool.submit(self._proving.compile)
-            engine.compile()
-            engine.evaluate(plan.starts[:0])
-            beside.result()
 
     def begin(self) -> None:
         if self._starts is not None and len(given := Archive(self._starts)):
@@ -145,6 +132,11 @@ class CompiledRun(Run):
         """Give the prover its turn, if one is due. Says False if the run's end cut it short."""
         if (proving := self._proving) is None or not proving.due(exchanges):
             return True
+        if not proving.compiled:  # only now, as the first steps need not wait for it, and a short run never does
+            with self.compiling():
+                proving.compile()
+                self.engine.evaluate(self.plan.starts[:0])
+                self.team.first_given(None)
 
         def ending() -> bool:
             return proving.interrupted() or (self.limits.time is not None and self.seconds() >= self.limits.time)
@@ -229,7 +221,10 @@ class CompiledRun(Run):
         return super().progress() if self._proving is None else self._proving.shown_in(super().progress())
 
     def snapshot(self) -> dict[str, Any]:
-        own = {"engine": self.engine.snapshot(), "pending": self.engine.pending_solutions() if self._unharvested else []}
+        own = {
+            "engine": self.engine.snapshot(),
+            "pending": self.engine.pending_solutions() if self._unharvested else [],
+        }
         if self.team.process > 0:
             return own
         flags = {"unshown": self._unshown, "unharvested": self._unharvested, "finished": self._finished}

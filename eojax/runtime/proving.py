@@ -33,12 +33,12 @@ class Proving:
         self._lanes = int(np.clip(plan.algorithm.population_size() // _MEMBERS_PER_LANE, *_LANES))
         first = prover.rest()
         self.standing = Standing(int(first is None or first > 0) if plan.exact else first, False, prover.solutions)
-        self._method, self._compiled, self._begun = type(prover).__name__, False, False
+        self._method, self.compiled, self._begun = type(prover).__name__, False, False
 
     def compile(self) -> None:
-        if not self._compiled:
+        if not self.compiled:
             self._prover.compile()
-            self._compiled = True
+            self.compiled = True
 
     @property
     def proven(self) -> bool:

@@ -2,6 +2,8 @@
 
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import jax
@@ -98,6 +100,14 @@ class Run(ABC):
 
     def seconds(self) -> float:
         return time.perf_counter() - self._began
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Stops the clock."""
+        began = time.perf_counter()
+        yield
+        taken = time.perf_counter() - began
+        self._began, self._compile_seconds = self._began + taken, self._compile_seconds + taken
 
     def front_rows(self, objectives: np.ndarray) -> np.ndarray:
         """The rows of the non-dominated (P, k) objectives, rising in the first."""

@@ -181,7 +181,7 @@ def test_only_the_programs_of_recent_problems_are_kept():
     def programs(power):
         problem = define(lambda x: x.sum() ** power, Binary(3), ONE).for_run()
         problem.measure(np.ones((1, 3)))
-        return weakref.ref(compilation.jitted_for(problem, compilation._evaluate_block, False).__wrapped__)
+        return weakref.ref(compilation.jitted_for(problem, compilation._evaluate_block, False))
 
     kept = [programs(1 + 1 / count) for count in range(1, compilation._RECENT_PROBLEMS + 3)]
     gc.collect()

@@ -88,9 +88,9 @@ class Engine(ABC):
 
     def _lower(self, function: Callable, home: int, *arguments: Any) -> Any:
         """Start compiling a program for a device while the next is being traced. Gives the shapes of its outputs."""
-        lowered = jitted_for(self.problem, function).lower(*self._inputs[home], *arguments)
-        self._programs[function, home] = self._submit(lowered.compile)
-        return jax.tree.map(_plain_shape, lowered.out_info)
+        pending = jitted_for(self.problem, function).pending(*self._inputs[home], *arguments)
+        self._programs[function, home] = self._submit(pending.finish)
+        return pending.shapes
 
     def _call(self, function: Callable, tile: int, *arguments: Any) -> Any:
         with jax.enable_x64(self._x64):
@@ -200,8 +200,3 @@ class Engine(ABC):
     @abstractmethod
     def advance(self, iteration: int, steps: int, exchange: bool) -> Work:
         """Take `steps` steps from `iteration`."""
-
-
-def _plain_shape(array: Any) -> jax.ShapeDtypeStruct:
-    """Bound to no device, so that it serves for each."""
-    return jax.ShapeDtypeStruct(array.shape, array.dtype, weak_type=array.weak_type)

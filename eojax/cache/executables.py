@@ -1,0 +1,175 @@
+"""A function that is compiled once for each form of its arguments, and kept in memory and on disk.
+
+The disk holds two kinds of entry. An *executable* is filed under its program's text, so it serves any function once
+that is traced. A *shortcut* leads there from one of eojax's own functions and the form of its arguments, with no trace.
+"""
+
+import os
+import pickle
+import threading
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial, wraps
+from typing import Any, NamedTuple
+
+import jax
+from jax.experimental import serialize_executable
+
+from ..collector import paused_collector
+from . import keys, store
+
+_SKIPPED_PASSES = "xla_disable_hlo_passes"
+
+_every_program: "weakref.WeakSet[Program]" = weakref.WeakSet()
+_every_lock = threading.Lock()
+
+
+class Form(NamedTuple):
+    """All of a call that its code depends on."""
+
+    structure: Any
+    types: tuple[Any, ...]
+    device: Any
+    x64: bool
+
+
+class Pending(NamedTuple):
+    shapes: Any  # of the outputs, bound to no device
+    finish: Callable[[], Any]  # loads or compiles; call it in any thread that has the same 64-bit mode
+
+
+def _type_of(leaf: Any) -> tuple[tuple[int, ...], Any, bool]:
+    known = leaf if isinstance(leaf, jax.ShapeDtypeStruct) else jax.typeof(leaf)
+    return known.shape, known.dtype, known.weak_type
+
+
+def _form_of(arguments: tuple[Any, ...]) -> Form:
+    leaves, structure = jax.tree.flatten((arguments, {}))
+    placed = next((leaf for leaf in leaves if isinstance(leaf, jax.Array) and leaf.committed), None)
+    device = jax.default_device.value if placed is None else next(iter(placed.devices()))
+    if device is None or isinstance(device, str):
+        device = jax.local_devices(backend=device)[0]
+    return Form(structure, (*map(_type_of, leaves),), device, jax.enable_x64.value)
+
+
+def _shapes(structure: Any, types: Any) -> Any:
+    return structure.unflatten([jax.ShapeDtypeStruct(shape, dtype, weak_type=weak) for shape, dtype, weak in types])
+
+
+def _precise(function: Callable) -> Callable:
+    """A GPU would otherwise multiply float32 matrices in TF32, which keeps 11 significant bits."""
+
+    @wraps(function)
+    def precisely(*arguments: Any) -> Any:
+        with jax.default_matmul_precision("highest"):
+            return function(*arguments)
+
+    return precisely
+
+
+class Program:
+    """Like `jax.jit(function, compiler_options=options)`, for arguments that are on one device."""
+
+    def __init__(self, function: Callable, options: dict[str, Any]) -> None:
+        self.function, self._options = function, options
+        # Unused arguments are kept, as they say which device the program is for.
+        self._jitted = jax.jit(_precise(function), compiler_options=options or None, keep_unused=True)
+        self.lower, self.trace = self._jitted.lower, self._jitted.trace
+        self._ready: dict[Form, tuple[Any, Any]] = {}  # the outputs' shapes, and the executable
+        self._lock = threading.Lock()
+        with _every_lock:
+            _every_program.add(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if jax.config.jax_disable_jit:
+            return self._jitted(*arguments)
+        with self._lock:  # or several threads would compile it at once
+            executable = self.pending(*arguments).finish()
+        return executable(*arguments)
+
+    def forget(self) -> None:
+        self._ready.clear()
+        self._jitted.clear_cache()
+
+    def pending(self, *arguments: Any) -> Pending:
+        """Does the part that holds Python's lock. Arguments may be shapes."""
+        form = _form_of(arguments)
+        if (ready := self._ready.get(form)) is not None:
+            return Pending(ready[0], lambda: ready[1])
+        surroundings = keys.digest(keys.surroundings(form.device), self._options, form.types)
+        shapes, make = self._by_shortcut(form, surroundings, arguments) or self._traced(form, surroundings, arguments)
+
+        def finish() -> Any:
+            self._ready[form] = shapes, (executable := make())
+            return executable
+
+        return Pending(shapes, finish)
+
+    def _shortcut_key(self, form: Form, surroundings: str) -> str | None:
+        try:
+            call = keys.described((self.function, form.structure))
+        except keys.Foreign:
+            return None
+        source = store.folder() and keys.source()
+        return source and keys.digest(surroundings, source, call)
+
+    def _by_shortcut(self, form: Form, surroundings: str, arguments: tuple[Any, ...]) -> Pending | None:
+        if not (key := self._shortcut_key(form, surroundings)) or not (entry := store.read(key)):
+            return None
+        try:
+            code_key, structure, types = pickle.loads(entry)
+        except Exception:
+            return None
+        if not (code := store.read(code_key)):
+            return None
+        return Pending(
+            _shapes(structure, types),
+            lambda: _loaded(code, form, structure) or self._traced(form, surroundings, arguments).finish(),
+        )
+
+    def _traced(self, form: Form, surroundings: str, arguments: tuple[Any, ...]) -> Pending:
+        with paused_collector():
+            lowered = self.lower(*arguments)
+        leaves, structure = jax.tree.flatten(lowered.out_info)
+        types = [(leaf.shape, leaf.dtype, leaf.weak_type) for leaf in leaves]
+        shapes = _shapes(structure, types)
+        # A call back to Python names a function of this process.
+        if store.folder() is None or "callback" in (text := lowered.as_text()):
+            return Pending(shapes, lowered.compile)
+        code_key = keys.digest(surroundings, types, text)
+        # Tracing a call to a library such as LAPACK is also what loads it.
+        if "custom_call" not in text and (key := self._shortcut_key(form, surroundings)):
+            with suppress(Exception):  # some structures cannot be written
+                store.write(key, pickle.dumps((code_key, structure, types)))
+        return Pending(shapes, partial(_compiled, lowered, self._options, code_key, form, structure))
+
+
+def _loaded(code: bytes | None, form: Form, outputs: Any) -> Any:
+    """None if this JAX refuses it."""
+    if code is None:
+        return None
+    try:
+        where = form.device.client, [form.device]
+        return serialize_executable.deserialize_and_load(code, form.structure, outputs, *where)
+    except Exception:
+        return None
+
+
+def _compiled(lowered: Any, options: dict[str, Any], key: str, form: Form, outputs: Any) -> Any:
+    if executable := _loaded(store.read(key), form, outputs):
+        return executable
+    # Code that came from JAX's own cache would be written without its functions. A name of no pass rules that out.
+    skipped = ",".join(filter(None, (options.get(_SKIPPED_PASSES), f"none-{os.urandom(8).hex()}")))
+    executable = lowered.compile({_SKIPPED_PASSES: skipped})
+    with suppress(Exception):  # not every backend can write its code
+        store.write(key, serialize_executable.serialize(executable)[0])
+    return executable
+
+
+def forget_programs() -> None:
+    """In memory. Those on disk stay."""
+    with _every_lock:
+        programs = [*_every_program]
+    for program in programs:
+        program.forget()
