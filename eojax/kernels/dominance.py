@@ -1,17 +1,18 @@
 """Pareto dominance between scores, lower being better. Large sets are taken in blocks of rows, never as a square."""
 
-from collections.abc import Callable
-
 import jax.numpy as jnp
 from jax import Array, lax
 
 from ..problem import Front
 from . import sorted_dominance
-from .arrays import INT32_MAX, count_above, take
+from .arrays import INT32_MAX, count_above, index_bits, take
+from .batches import in_batches
+from .forms import in_lockstep
 from .points import largest
 
 BLOCK = 512  # rows compared with all the others at once, which bounds the memory
 SWEEP_FROM = 4096  # points; below this, comparing all pairs is quicker than XLA's sort
+_NO_CHAIN = -(2**30)  # twice this fits in 32 bits, and no rank makes up for it
 
 
 def _sweeps(scores: Array) -> bool:
@@ -44,15 +45,6 @@ def matrix(first: Array, second: Array) -> Array:
     return dominates(first.T[:, :, None], second.T[:, None, :])
 
 
-def _in_blocks(function: Callable[..., Array], *arrays: Array) -> Array:
-    """Apply a function from (B, ...) rows to (B,) results to all the rows."""
-    size = len(arrays[0])
-    if size <= BLOCK:
-        return function(*arrays)
-    rows = jnp.minimum(jnp.arange(-(-size // BLOCK) * BLOCK), size - 1).reshape(-1, BLOCK)
-    return lax.map(lambda block: function(*(take(array, block) for array in arrays)), rows).reshape(-1)[:size]
-
-
 def dominator_counts(scores: Array, violation: Array) -> Array:
     """(P, k) scores and (P,) violations -> (P,) how many members beat each.
 
@@ -66,12 +58,16 @@ def dominator_counts(scores: Array, violation: Array) -> Array:
         pareto = dominates(scores.T[:, None, :], own_scores.T[:, :, None]) & (violation[None] == 0)
         return ((violation[None] < own_violation[:, None]) | pareto).sum(axis=1, dtype=jnp.int32)
 
-    return _in_blocks(count, scores, violation)
+    return in_batches(count, BLOCK, scores, violation)
 
 
 def covered_by(others: Array, present: Array, scores: Array) -> Array:
     """(P,) whether each of the (P, k) scores is equalled or dominated by a (A,) `present` row of (A, k) `others`."""
-    return _in_blocks(lambda own: (no_worse(others.T[:, None, :], own.T[:, :, None]) & present[None]).any(1), scores)
+
+    def is_covered(own: Array) -> Array:
+        return (no_worse(others.T[:, None, :], own.T[:, :, None]) & present[None]).any(axis=1)
+
+    return in_batches(is_covered, BLOCK, scores)
 
 
 def covered(front: Front, scores: Array) -> Array:
@@ -93,7 +89,7 @@ def first_non_dominated(scores: Array, present: Array) -> Array:
         ahead = ~no_worse(ours, theirs) | (position[None] < own_position[:, None])
         return (no_worse(theirs, ours) & ahead & present[None]).any(axis=1)
 
-    return present & ~_in_blocks(beaten, scores, position)
+    return present & ~in_batches(beaten, BLOCK, scores, position)
 
 
 def repeated(scores: Array) -> Array:
@@ -106,12 +102,26 @@ def repeated(scores: Array) -> Array:
         theirs, ours = scores.T[:, None, :], own.T[:, :, None]
         return (no_worse(theirs, ours) & no_worse(ours, theirs) & (position[None] < own_position[:, None])).any(axis=1)
 
-    return _in_blocks(seen, scores, position)
+    return in_batches(seen, BLOCK, scores, position)
+
+
+def _longest_chains(beaten_by: Array) -> Array:
+    """(B, B) whether b dominates a -> the most links in a chain from b down to a; far below zero where there is none.
+
+    Each round doubles the chains that are known. So their count is fixed, and an accelerator need not ask the host.
+    """
+    size = len(beaten_by)
+    links = jnp.where(beaten_by, 1, jnp.where(jnp.eye(size, dtype=bool), 0, _NO_CHAIN)).astype(jnp.int32)
+    for _ in range(index_bits(size)):
+        links = (links[:, :, None] + links[None]).max(axis=1)
+    return links
 
 
 def _ranks_within(scores: Array, least: Array) -> Array:
     """Raise the (B,) `least` ranks until each is above those of the rows that dominate it."""
     beaten_by = dominates(scores.T[:, None, :], scores.T[:, :, None])
+    if in_lockstep():
+        return (_longest_chains(beaten_by) + least[None]).max(axis=1)
 
     def lift(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         rank, _, rounds = carry

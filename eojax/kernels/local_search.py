@@ -1,6 +1,5 @@
 """Non-dominated local search: the best dominating move, then the best dominating swap, until neither exists."""
 
-from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from jax import Array, lax
 
 from ..problem import Problem
 from . import mixtures
+from .batches import in_batches, neighbour_bytes, rows_at_once
 from .moves import Current
 
 _SWAP_BLOCKS = 4  # more would skip more of the repeated pairs, but each is a kernel to compile
@@ -34,6 +34,13 @@ def neighbours_per_round(problem: Problem) -> int:
     size = problem.encoding.size
     moves = 0 if problem.encoding.moves_are_swaps else size * (problem.encoding.values - 1)
     return moves + size * (size - 1) // 2
+
+
+def row_bytes(problem: Problem) -> tuple[int, int]:
+    """The widest array in a scan of one component's moves, and in one of its swaps."""
+    encoding = problem.encoding
+    moves = 0 if encoding.moves_are_swaps else encoding.values * neighbour_bytes(problem, "move_outcomes")
+    return moves, encoding.size * neighbour_bytes(problem, "swap_outcomes")
 
 
 def _gains(now: Array, outcomes: tuple[Array, Array], judge: _Judge) -> Array:
@@ -64,9 +71,13 @@ def _best(gains: Array) -> tuple[Array, Array]:
     return position, top > 0
 
 
-def _best_move(problem: Problem, solution: Array, tally: Any, judge: _Judge) -> tuple[Array, Any, Array]:
-    every = np.arange(len(solution), dtype=np.int32)
-    gains = _gains(problem.outcome(tally)[0], problem.move_outcomes(solution, tally, every), judge)
+def _best_move(
+    problem: Problem, solution: Array, tally: Any, judge: _Judge, most_rows: int
+) -> tuple[Array, Any, Array]:
+    every, now = np.arange(len(solution), dtype=np.int32), problem.outcome(tally)[0]
+    gains = in_batches(
+        lambda rows: _gains(now, problem.move_outcomes(solution, tally, rows), judge).T, most_rows, every
+    ).T
     # A plain maximum is vectorised where a search for a position is not, so the position is found in two stages.
     value, found = _best(gains.max(axis=1))
     component, _ = _best(gains[value])
@@ -75,15 +86,20 @@ def _best_move(problem: Problem, solution: Array, tally: Any, judge: _Judge) -> 
     return problem.encoding.move(solution, component, value), tally, found
 
 
-def _best_swap(problem: Problem, solution: Array, tally: Any, judge: _Judge) -> tuple[Array, Any, Array]:
+def _best_swap(
+    problem: Problem, solution: Array, tally: Any, judge: _Judge, most_rows: int
+) -> tuple[Array, Any, Array]:
     every, now = np.arange(len(solution), dtype=np.int32), problem.outcome(tally)[0]
 
     def gains(first: Any, second: Any) -> Array:
         return _gains(now, problem.swap_outcomes(solution, tally, first, second), judge)
 
-    # Swaps are symmetric, so each block of rows needs only the columns from its own start.
+    def highest(block: np.ndarray) -> Array:
+        """Swaps are symmetric, so a block of rows needs only the columns from its own start."""
+        return in_batches(lambda rows: gains(rows, every[block[0] :]).max(axis=1), most_rows, block)
+
     blocks = np.array_split(every, _SWAP_BLOCKS if len(every) >= _LEAST_BLOCKED else 1)
-    first, found = _best(jnp.concatenate([gains(rows, every[rows[0] :]).max(axis=1) for rows in blocks]))
+    first, found = _best(jnp.concatenate([*map(highest, blocks)]))
     second = jnp.where(found, _best(gains(first[None], every)[0])[0], first)
     return (*problem.after_swap(solution, tally, first, second), found)
 
@@ -94,16 +110,17 @@ def descend(
     """Take the (P,) `active`, feasible members to local optima. Also gives the (P,) rounds that it took.
 
     Among dominating neighbours the best has the largest sum of gains times the (k,) `weights`. In `lockstep`
-    all members take as many rounds as the slowest, which suits a GPU; otherwise they go in turn, and none waits.
+    a batch takes as many rounds as its slowest member, which suits a GPU; otherwise they go in turn, and none waits.
     With a `mixing`, the mixtures stand in for the scores.
     """
     most_rounds, judge = _MOST_ROUNDS_PER_COMPONENT * problem.encoding.size, _Judge(weights, mixing)
+    move_bytes, swap_bytes = row_bytes(problem)
 
     def one_round(search: _Search) -> _Search:
         solution, tally, moved = search.solution, search.tally, jnp.array(False)
         if not problem.encoding.moves_are_swaps:
-            solution, tally, moved = _best_move(problem, solution, tally, judge)
-        solution, tally, swapped = _best_swap(problem, solution, tally, judge)
+            solution, tally, moved = _best_move(problem, solution, tally, judge, rows_at_once(move_bytes))
+        solution, tally, swapped = _best_swap(problem, solution, tally, judge, rows_at_once(swap_bytes))
         return _Search(solution, tally, moved | swapped, search.rounds + 1)
 
     def search_one(start: _Search) -> _Search:
@@ -111,6 +128,6 @@ def descend(
 
     feasible = jax.vmap(problem.outcome)(current.tally)[1] <= 0
     starts = _Search(current.solution, current.tally, active & feasible, jnp.zeros(len(active), jnp.uint32))
-    search_all: Callable = jax.vmap(search_one) if lockstep else lambda batch: lax.map(search_one, batch)
-    ends = search_all(starts)
+    together = rows_at_once(problem.encoding.size * max(move_bytes, swap_bytes))
+    ends = in_batches(jax.vmap(search_one), together, starts) if lockstep else lax.map(search_one, starts)
     return Current(ends.solution, ends.tally), ends.rounds

@@ -11,7 +11,7 @@ before reading it, or make what is written depend on all that was read.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
@@ -20,7 +20,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ..compilation import on_cpu
+from .forms import in_lockstep
 
 State = TypeVar("State")
 Choice = TypeVar("Choice", bound=tuple)
@@ -28,6 +28,7 @@ Position = Array | int
 Term = Callable[[Array], Array]
 
 _LANES = 16  # entries in a block. Loops nest, and their lanes multiply; it has not been tuned on an accelerator
+_MOST_FIXED_LANES = 128  # a range of known length up to this is one block, so that it needs no loop
 
 
 def get(array: Array, index: Position) -> Array:
@@ -156,6 +157,10 @@ class Loops(ABC):
     def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
         """`change(state)` if it is wanted, else the state."""
 
+    @abstractmethod
+    def one_of(self, index: Array, ways: Sequence[Callable[[], State]]) -> State:
+        """What the way at that index gives. A boolean index is 0 or 1."""
+
 
 class Native(Loops):
     def each(self, function: Callable, members: Any) -> Any:
@@ -167,6 +172,9 @@ class Native(Loops):
     def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
         """As a loop of one turn, since a branch would copy the arrays."""
         return lax.while_loop(lambda now: now[0], lambda now: (~now[0], change(now[1])), (wanted, state))[1]
+
+    def one_of(self, index: Array, ways: Sequence[Callable[[], State]]) -> State:
+        return lax.switch(_position(index), ways)
 
     def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
         return self.fold(start, stop, lambda at, so_far: so_far + term(at), initial)
@@ -213,6 +221,13 @@ def _lanes(start: Position, block: Array) -> Array:
     return _position(start) + block * _LANES + jnp.arange(_LANES, dtype=np.int32)
 
 
+def _only_block(start: Position, stop: Position) -> Array | None:
+    """The positions of a short range whose ends are known."""
+    if isinstance(start, int) and isinstance(stop, int) and 0 < stop - start <= _MOST_FIXED_LANES:
+        return jnp.arange(start, stop, dtype=np.int32)
+    return None
+
+
 class Lockstep(Loops):
     def each(self, function: Callable, members: Any) -> Any:
         return jax.vmap(function)(members)
@@ -221,12 +236,18 @@ class Lockstep(Loops):
         return function
 
     def when(self, wanted: Array, change: Callable[[State], State], state: State) -> State:
-        return lax.cond(wanted, change, lambda same: same, state)
+        return self.one_of(wanted, (lambda: state, lambda: change(state)))
+
+    def one_of(self, index: Array, ways: Sequence[Callable[[], State]]) -> State:
+        """Under `vmap` every way is taken anyway, and a branch would copy each table that it reads for every lane."""
+        return jax.tree.map(lambda *given: lax.select_n(_position(index), *given), *(way() for way in ways))
 
     def _fold(
         self, start: Position, stop: Position, block: Callable[[Array, Array, State], State], state: State
     ) -> State:
         """`block` takes the (lanes,) positions, which of them are in the range, and the state."""
+        if (positions := _only_block(start, stop)) is not None:
+            return block(positions, positions < stop, state)
         blocks = _blocks(start, stop)
 
         def turn(now: tuple[Array, State]) -> tuple[Array, State]:
@@ -252,9 +273,14 @@ class Lockstep(Loops):
     def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
         blocks, last = _blocks(start, stop), _position(stop)
 
+        def first_among(positions: Array) -> Array:
+            return jnp.where(jax.vmap(holds)(positions), positions, last).min(initial=last)
+
+        if (positions := _only_block(start, stop)) is not None:
+            return first_among(positions)
+
         def look(now: tuple[Array, Array]) -> tuple[Array, Array]:
-            positions = _lanes(start, now[0])
-            return now[0] + 1, jnp.where(jax.vmap(holds)(positions), positions, last).min(initial=last)
+            return now[0] + 1, first_among(_lanes(start, now[0]))
 
         return lax.while_loop(lambda now: (now[0] < blocks) & (now[1] == last), look, (_position(0), last))[1]
 
@@ -284,4 +310,4 @@ NATIVE, LOCKSTEP = Native(), Lockstep()
 
 def usual_loops() -> Loops:
     """The form that suits the device."""
-    return NATIVE if on_cpu() else LOCKSTEP
+    return LOCKSTEP if in_lockstep() else NATIVE

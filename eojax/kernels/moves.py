@@ -1,5 +1,6 @@
 """Each member's current solution with its tally, and the moves and swaps that keep the two in step."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
@@ -7,9 +8,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ..problem import Points, Problem
+from ..problem import Points, Problem, overrides
 from . import dominance
 from .arrays import columns, take_cell, take_own
+from .batches import in_batches, neighbour_bytes, rows_at_once
 from .points import worst_unless_finite
 
 
@@ -38,8 +40,29 @@ def points(problem: Problem, current: Current) -> Points:
     return worst_unless_finite(Points(current.solution, *jax.vmap(problem.outcome)(current.tally)))
 
 
+def scan_bytes(problem: Problem) -> int:
+    """The widest array in a scan of all one solution's moves."""
+    return problem.encoding.size * problem.encoding.values * neighbour_bytes(problem, "move_outcomes")
+
+
+def _of_each(problem: Problem, method: Callable[[Array, Any], Array], scans: bool, current: Current) -> Array:
+    most = rows_at_once(scan_bytes(problem)) if scans else len(current.solution)
+    return in_batches(jax.vmap(method), most, current.solution, current.tally)
+
+
+def component_scores(problem: Problem, current: Current) -> Array:
+    """(P, n, c). A problem that does not give its own has them from a scan, so members go in batches."""
+    scans = not overrides(problem, "component_scores", "value_scores")
+    return _of_each(problem, problem.component_scores, scans, current)
+
+
+def violation_shares(problem: Problem, current: Current) -> Array:
+    """(P, n), in batches as for `component_scores`."""
+    return _of_each(problem, problem.violation_shares, not overrides(problem, "violation_shares"), current)
+
+
 def ranking_of(problem: Problem, current: Current) -> Ranking:
-    parts = jax.vmap(problem.component_scores)(current.solution, current.tally).transpose(0, 2, 1)
+    parts = component_scores(problem, current).transpose(0, 2, 1)
     by_score = parts.transpose(1, 0, 2)
     dtype = jnp.int16 if current.solution.shape[1] <= np.iinfo(np.int16).max else jnp.int32
     counts = dominance.dominates(by_score[..., None], by_score[:, :, None, :]).sum(axis=2, dtype=dtype)

@@ -31,7 +31,7 @@ def random_changes(problem: Problem, current: Current, tries: int, bits: Array) 
         infeasible = moves.points(problem, current).violation > 0
 
         def blamed() -> Array:
-            shares = jax.vmap(problem.violation_shares)(current.solution, current.tally)
+            shares = moves.violation_shares(problem, current)
             chosen = selection.roulette(
                 shares + _BLAMELESS_SHARE * shares.mean(axis=1, keepdims=True) + TINY, draws.mix(bits)
             )

@@ -1,11 +1,10 @@
 """The badness that the published algorithms rank components by."""
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 
 from ...kernels import selection
-from ...kernels.moves import Current, points, ranking_of
+from ...kernels.moves import Current, component_scores, points, ranking_of, violation_shares
 from ...problem import Problem, Work
 
 _PAIRS_PER_NUMBER = 16  # comparisons that take as long as a delta spends on one number, being vectorised and not stored
@@ -33,7 +32,7 @@ def badness(problem: Problem, current: Current) -> Array:
 
 def summed_badness(problem: Problem, current: Current) -> Array:
     """As `badness`, but in a feasible solution highest for the component whose scores have the largest sum."""
-    total = jax.vmap(problem.component_scores)(current.solution, current.tally).astype(jnp.float32).sum(axis=2)
+    total = component_scores(problem, current).astype(jnp.float32).sum(axis=2)
     above = total - total.min(axis=1, keepdims=True)
     share = above / jnp.maximum(above.max(axis=1, keepdims=True), jnp.finfo(jnp.float32).tiny)
     return _unless_infeasible(problem, current, (share * (selection.FLOAT_LEVELS - 1)).astype(jnp.int32))
@@ -42,5 +41,5 @@ def summed_badness(problem: Problem, current: Current) -> Array:
 def _unless_infeasible(problem: Problem, current: Current, badness: Array) -> Array:
     if not problem.constrained:
         return badness
-    shares = selection.float_levels(jax.vmap(problem.violation_shares)(current.solution, current.tally))
+    shares = selection.float_levels(violation_shares(problem, current))
     return jnp.where(points(problem, current).violation[:, None] > 0, shares, badness)

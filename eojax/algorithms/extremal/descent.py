@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from ...compilation import on_cpu
 from ...kernels import local_search, moves
+from ...kernels.forms import in_lockstep
 from ...kernels.moves import Current
 from ...problem import Points, Problem, Work
 from ...settings import setting
@@ -59,7 +59,7 @@ class DescentAlgorithm(AlphaSetting, Algorithm):
         """End an iteration in which the (P,) `changed` members became new solutions."""
         scans = jnp.zeros(len(changed), jnp.uint32)
         if self.local_search:
-            lockstep, weights = not on_cpu(), state.shared.gain_weights
+            lockstep, weights = in_lockstep(), state.shared.gain_weights
             current, scans = local_search.descend(problem, current, changed, weights, lockstep, self.mixing(problem))
         info = Info(changed.astype(jnp.uint32), scans, moves.points(problem, current))
         return state.members._replace(current=current), info

@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 
 from ...kernels.arrays import rough_min, take_own
-from ...kernels.moves import Current, move, points
+from ...kernels.moves import Current, move, points, violation_shares
 from ...problem import Problem
 
 
@@ -15,7 +15,7 @@ def restore(problem: Problem, current: Current) -> Current:
     """
     if not problem.constrained:
         return current
-    _, component = rough_min(-jax.vmap(problem.violation_shares)(current.solution, current.tally))
+    _, component = rough_min(-violation_shares(problem, current))
     after = jax.vmap(problem.move_outcomes)(current.solution, current.tally, component[:, None])[1][:, :, 0]
     _, value = rough_min(after.astype(jnp.float32))
     violation = points(problem, current).violation

@@ -1,6 +1,7 @@
 """The engine for independent members, or a population in one tile: each tile runs many steps in one call."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -9,12 +10,25 @@ from ...algorithms.base import State
 from ...problem import Points
 from ..archive import pruned, worth_keeping
 from . import programs
-from .engine import Engine, Work, joined
+from .engine import Work, joined
+from .fitting_engine import FittingEngine
 
 
-class ChunkEngine(Engine):
+class _Call(NamedTuple):
+    taken: int  # steps before it
+    work: Any
+    log: programs.Log | None
+
+
+class ChunkEngine(FittingEngine):
     def _lower_steps(self, home: int, state: State) -> None:
-        done, _ = self._lower(programs.chunk, home, state, np.bool_(False), np.int32(0))
+        self.in_blocks = programs.runs_in_blocks(self.algorithm, self.problem)
+        if self.in_blocks:
+            done = self._lower(programs.block, home, state)
+            for program in (programs.single_step, programs.exchanged, programs.harvest):
+                self._lower(program, home, state)
+        else:
+            done, _ = self._lower(programs.chunk, home, state, np.bool_(False), np.int32(0))
         self.filters = done.log is not None
         self._harvests: list[Any] = [None] * len(self.tiling.tiles)
 
@@ -29,28 +43,60 @@ class ChunkEngine(Engine):
 
     def advance(self, iteration: int, steps: int, exchange: bool) -> Work:
         logged: list[tuple[np.ndarray, Points]] = []
+        calls = self._blocks if self.in_blocks else self._chunks
 
         def run(tile: int) -> np.ndarray:
-            taken, work = 0, np.zeros((self.tiling.size, 3), np.int64)
-            while True:
-                state, exchanging = self._state(tile, iteration + taken), np.bool_(exchange and taken == 0)
-                done, harvest = self._call(programs.chunk, tile, state, exchanging, np.int32(steps - taken))
-                self._members[tile] = done.members
-                if done.shared is not None:
-                    self._shared = [done.shared]
-                if done.log is None or steps == 0:
-                    self._harvests[tile] = harvest
-                elif int(done.log.length):
-                    logged.append(self._read_log(done.log, tile, taken))
-                work += np.asarray(done.work).T
-                if (taken := taken + int(done.steps)) == steps:
-                    return work
+            work = np.zeros((self.tiling.size, 3), np.int64)
+            for taken, counts, log in calls(tile, iteration, steps, exchange):
+                if log is not None and int(log.length):
+                    logged.append(self._read_log(log, tile, taken))
+                work += np.asarray(counts).T
+            return work
 
         work = Work(*self._whole(self._each_tile(run)).sum(axis=0).tolist())
         if logged:
             when, points = joined(logged)
             self._found.append(Points(*(array[np.argsort(when)] for array in points)))
         return work
+
+    def _chunks(self, tile: int, iteration: int, steps: int, exchange: bool) -> Iterator[_Call]:
+        """One call takes all the steps, unless its log fills."""
+        taken = 0
+        while True:
+            state, exchanging = self._state(tile, iteration + taken), np.bool_(exchange and taken == 0)
+            done, harvest = self._call(programs.chunk, tile, state, exchanging, np.int32(steps - taken))
+            self._go_on_from(tile, done)
+            if done.log is None or steps == 0:
+                self._harvests[tile] = harvest
+            yield _Call(taken, done.work, done.log)
+            if (taken := taken + int(done.steps)) == steps:
+                return
+
+    def _blocks(self, tile: int, iteration: int, steps: int, exchange: bool) -> Iterator[_Call]:
+        """Whole blocks and then single steps. The host waits only at the end; or for each block's log, which is big."""
+        if exchange:
+            self._members[tile] = self._call(programs.exchanged, tile, self._state(tile, iteration))
+        taken, queued = 0, []
+        while taken < steps:
+            if self.filters and queued and taken % programs.BLOCK_STEPS == 0:
+                yield from jax.device_get(queued)
+                queued = []
+            whole = steps - taken >= programs.BLOCK_STEPS
+            program = programs.block if whole else programs.single_step
+            done = self._call(program, tile, self._state(tile, iteration + taken))
+            self._go_on_from(tile, done)
+            queued.append(_Call(taken, done.work, done.log))
+            taken += programs.BLOCK_STEPS if whole else 1
+        harvest = None
+        if not self.filters or steps == 0:
+            harvest = self._call(programs.harvest, tile, self._state(tile, iteration + steps))
+        queued, self._harvests[tile] = jax.device_get((queued, harvest))
+        yield from queued
+
+    def _go_on_from(self, tile: int, done: programs.Chunk) -> None:
+        self._members[tile] = done.members
+        if done.shared is not None:
+            self._shared = [done.shared]
 
     def _read_log(self, log: programs.Log, tile: int, taken: int) -> tuple[np.ndarray, Points]:
         """The points worth keeping, and the step and member of each as one number."""

@@ -1,5 +1,6 @@
 """The functions that a run compiles."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
@@ -8,18 +9,20 @@ from jax import Array, lax
 
 from ...algorithms.base import Algorithm, Info, State
 from ...kernels import dominance, draws
+from ...kernels.forms import in_lockstep
 from ...kernels.points import largest
 from ...problem import Front, Points, Problem
 
 LOG_STEPS = 16  # steps with new points that one call can hold: more would cost memory, and fewer more calls
+BLOCK_STEPS = 64  # in one call to an accelerator: enough to hide the call, and every usual period is a multiple
 
 
 class Log(NamedTuple):
-    """The `found` points of those steps that found something new. A chunk ends early rather than lose any."""
+    """The `found` points of up to S steps that found something new. A chunk ends early rather than lose any."""
 
-    points: Points  # (LOG_STEPS, P, ...)
-    wanted: Array  # (LOG_STEPS, P)
-    step: Array  # (LOG_STEPS,)
+    points: Points  # (S, P, ...)
+    wanted: Array  # (S, P)
+    step: Array  # (S,)
     length: Array  # ()
     least_violation: Array  # ()
 
@@ -65,9 +68,9 @@ def _wanted(front: Front, found: Points, least_violation: Array) -> Array:
     return jnp.where(found.violation <= 0, ~dominance.covered(front, found.scores), nearer_miss)
 
 
-def _empty_log(found: Points) -> Log:
-    points = jax.tree.map(lambda shape: jnp.zeros((LOG_STEPS, *shape.shape), shape.dtype), found)
-    wanted, steps = jnp.zeros(points.violation.shape, bool), jnp.zeros(LOG_STEPS, jnp.int32)
+def _empty_log(found: Points, rows: int) -> Log:
+    points = jax.tree.map(lambda shape: jnp.zeros((rows, *shape.shape), shape.dtype), found)
+    wanted, steps = jnp.zeros(points.violation.shape, bool), jnp.zeros(rows, jnp.int32)
     return Log(points, wanted, steps, jnp.zeros((), jnp.int32), largest(found.violation.dtype))
 
 
@@ -80,37 +83,72 @@ def _logged(log: Log, front: Front, found: Points, step: Array) -> Log:
     return Log(points, marks, steps, log.length + wanted.any(), jnp.minimum(log.least_violation, found.violation.min()))
 
 
-def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array, steps: Array) -> tuple[Chunk, Points]:
-    """Exchange if asked, then take up to `steps` steps. Also gives the harvest."""
-    members = lax.cond(exchange, lambda: algorithm.exchange(problem, state).members, lambda: state.members)
-    shared = state.shared if algorithm.coupled else None
-    if algorithm.runs_chunks:
-        members, info = algorithm.run_chunk(problem, state._replace(members=members), steps)
-        after = state._replace(members=members, iteration=state.iteration + steps.astype(jnp.uint32))
-        return Chunk(steps, members, None, _counts(info), None), algorithm.harvest(problem, after)
+def _state_after(state: State, done: Chunk) -> State:
+    iteration = state.iteration + done.steps.astype(jnp.uint32)
+    return State(done.members, state.shared if done.shared is None else done.shared, state.front, iteration)
 
-    def state_at(done: Chunk) -> State:
-        iteration = state.iteration + done.steps.astype(jnp.uint32)
-        return State(done.members, state.shared if done.shared is None else done.shared, state.front, iteration)
+
+def _stepping(
+    algorithm: Algorithm, problem: Problem, state: State, log_steps: int
+) -> tuple[Chunk, Callable[[Chunk], Chunk]]:
+    """A chunk of no steps from that state, and the function that adds one to it."""
 
     @jax.jit  # so that the look at its shapes below costs no second trace
     def step(now: State) -> tuple[State, Info]:
         return algorithm.step(problem, now)
 
-    def advance(done: Chunk) -> Chunk:
-        after, info = step(state_at(done))
+    def longer(done: Chunk) -> Chunk:
+        after, info = step(_state_after(state, done))
         work = done.work + _counts(info)
         log = done.log and _logged(done.log, state.front, info.found, done.steps)
         return Chunk(done.steps + 1, after.members, after.shared if algorithm.coupled else None, work, log)
 
-    def unfinished(done: Chunk) -> Array:
-        return (done.steps < steps) & (done.log is None or done.log.length < LOG_STEPS)
-
     info = step.eval_shape(state)[1]
-    work = jnp.zeros((3, *info.evaluations.shape), jnp.uint32)
-    start = Chunk(jnp.zeros((), jnp.int32), members, shared, work, info.found and _empty_log(info.found))
-    done = lax.while_loop(unfinished, advance, start)
-    return done, algorithm.harvest(problem, state_at(done))
+    work, log = jnp.zeros((3, *info.evaluations.shape), jnp.uint32), info.found and _empty_log(info.found, log_steps)
+    return Chunk(
+        jnp.zeros((), jnp.int32), state.members, state.shared if algorithm.coupled else None, work, log
+    ), longer
+
+
+def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array, steps: Array) -> tuple[Chunk, Points]:
+    """Exchange if asked, then take up to `steps` steps. Also gives the harvest."""
+    state = state._replace(
+        members=lax.cond(exchange, lambda: exchanged(algorithm, problem, state), lambda: state.members)
+    )
+    if algorithm.runs_chunks:
+        members, info = algorithm.run_chunk(problem, state, steps)
+        done = Chunk(steps, members, None, _counts(info), None)
+    else:
+
+        def unfinished(done: Chunk) -> Array:
+            return (done.steps < steps) & (done.log is None or done.log.length < LOG_STEPS)
+
+        start, longer = _stepping(algorithm, problem, state, LOG_STEPS)
+        done = lax.while_loop(unfinished, longer, start)
+    return done, algorithm.harvest(problem, _state_after(state, done))
+
+
+# An accelerator waits for the host at each branch, and at each turn of a loop whose count is not a constant. So it
+# has the parts of `chunk` as programs of their own, which the host queues without waiting.
+
+
+def runs_in_blocks(algorithm: Algorithm, problem: Problem) -> bool:
+    """Host. An algorithm with its own chunks, or a short period, has loops within each step that wait anyway."""
+    return in_lockstep() and not algorithm.runs_chunks and algorithm.exchange_period(problem) >= BLOCK_STEPS
+
+
+def exchanged(algorithm: Algorithm, problem: Problem, state: State) -> Any:
+    return algorithm.exchange(problem, state).members
+
+
+def block(algorithm: Algorithm, problem: Problem, state: State) -> Chunk:
+    start, longer = _stepping(algorithm, problem, state, BLOCK_STEPS)
+    return lax.while_loop(lambda done: done.steps < BLOCK_STEPS, longer, start)
+
+
+def single_step(algorithm: Algorithm, problem: Problem, state: State) -> Chunk:
+    start, longer = _stepping(algorithm, problem, state, 1)
+    return longer(start)
 
 
 def harvest(algorithm: Algorithm, problem: Problem, state: State) -> Points:
