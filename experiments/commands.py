@@ -13,11 +13,16 @@ print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
+def own_cache(folder: object) -> dict[str, str]:
+    """The environment for a process that keeps its compiled code in this folder alone, so that a first run is cold."""
+    elsewhere = "EOJAX_CACHE", "JAX_COMPILATION_CACHE_DIR"
+    inherited = {name: value for name, value in os.environ.items() if name not in elsewhere}
+    return inherited | {"XDG_CACHE_HOME": f"{folder}/cache"}
+
+
 def run_command(*words: object, cache: str) -> tuple[float, float]:
     """The wall seconds and peak megabytes of one `eojax` command."""
     command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "eojax", *map(str, words)]
-    environment = os.environ | {"XDG_CACHE_HOME": f"{cache}/cache"}
-    environment.pop("JAX_COMPILATION_CACHE_DIR", None)  # it would make a cold start a warm one
-    output = subprocess.check_output(command, env=environment, cwd=cache)
+    output = subprocess.check_output(command, env=own_cache(cache), cwd=cache)
     seconds, megabytes = map(float, output.split())
     return seconds, megabytes

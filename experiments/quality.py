@@ -10,7 +10,6 @@ Run it with nothing else running. docs/measurements/benchmarks.md explains the s
 import argparse
 import json
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -117,21 +116,6 @@ def plot(rows: list[dict], path: Path) -> None:
     figure.savefig(path, dpi=90)
 
 
-def start_up(data: Path, repeats: int) -> None:
-    """From the command to the saved result of its first step, with an empty compile cache and then a full one."""
-
-    def first_step(folder: str) -> float:
-        began = time.time()
-        run_command("solve", data / "gap" / "d20200", "--iterations", 1, "--out", "front.json", cache=folder)
-        return (Path(folder) / "front.json").stat().st_mtime - began
-
-    timings = []
-    for _ in range(repeats):
-        with tempfile.TemporaryDirectory() as folder:
-            timings.append([first_step(folder), first_step(folder), run_command("--help", cache=folder)[0]])
-    print("to the first step: cold {:.1f} s, cached {:.1f} s; --help {:.2f} s".format(*np.median(timings, axis=0)))
-
-
 def large(data: Path, seconds: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         words = "solve", data / "gap" / "d801600", "--seconds", seconds, "--out", "front.json"
@@ -145,7 +129,7 @@ def large(data: Path, seconds: float) -> None:
 
 
 def main() -> None:
-    suites = ["public", "unseen", "scaled", "start-up", "large", *OTHER_SUITES]
+    suites = ["public", "unseen", "scaled", "large", *OTHER_SUITES]
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("data", type=lambda text: Path(text).resolve())
     parser.add_argument("--reference", type=Path, action="append")
@@ -162,9 +146,7 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     for suite in arguments.suite or suites:
         print(f"\n## {suite}\n", flush=True)
-        if suite == "start-up":
-            start_up(arguments.data, arguments.seeds)
-        elif suite in OTHER_SUITES:
+        if suite in OTHER_SUITES:
             OTHER_SUITES[suite](arguments)
         elif suite == "large":
             large(arguments.data, 6 * arguments.seconds)

@@ -39,9 +39,9 @@ def shared_surroundings(tmp_path_factory):
     """All the workers, and the commands that they start, share one compile cache that is not the user's."""
     base = tmp_path_factory.getbasetemp()
     cache = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
-    os.environ.setdefault(store.VARIABLE, str(cache / "eojax"))
+    os.environ.pop(store.VARIABLE, None)
     store.MOST_BYTES *= 8
-    folder = os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache / "jax"))  # for the tests' own jits
+    folder = os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(cache / "jax"))
     os.environ["XDG_CACHE_HOME"] = str(cache)
     os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.05"
     jax.config.update("jax_compilation_cache_dir", folder)

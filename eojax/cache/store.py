@@ -35,10 +35,13 @@ def use_cache(where: bool | str | PathLike[str]) -> bool | str:
         >>> eojax.use_cache(before)
         False
     """
-    if not isinstance(where, bool | str | PathLike):
+    if not isinstance(where, bool | str | PathLike) or where in (*_ON, *_OFF):
         raise InputError(f"use_cache needs True, False or a folder, not {where!r:.60}")
     before = _choice()
-    os.environ[VARIABLE] = ("on" if where else "off") if isinstance(where, bool) else os.fspath(where)
+    if isinstance(where, bool):
+        os.environ[VARIABLE] = "on" if where else "off"
+    else:
+        os.environ[VARIABLE] = os.path.abspath(os.path.expanduser(where))
     return before
 
 
@@ -54,14 +57,19 @@ def _is_private(status: os.stat_result) -> bool:
     return status.st_uid == os.geteuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
 
 
+def _usual_place() -> Path:
+    """Whoever has given JAX a local folder for compiled code expects it there."""
+    if (given := os.environ.get("JAX_COMPILATION_CACHE_DIR")) and "://" not in given:
+        return Path(given, "eojax")
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "eojax")
+
+
 def folder() -> Path | None:
     """None if the cache is off, or there is no safe place for it."""
     if not (choice := _choice()):
         return None
     try:
-        if choice is True:
-            choice = os.path.join(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "eojax")
-        path = Path(choice).expanduser() / "programs"
+        path = Path(_usual_place() if choice is True else choice).expanduser() / "programs"
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
         return path if _is_private(path.stat()) else None
     except (OSError, RuntimeError, ValueError):

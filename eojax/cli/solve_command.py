@@ -79,8 +79,6 @@ def command(
     from ..runtime.cluster.launch import Cluster
     from ..runtime.solver import solve
 
-    if no_cache:
-        use_cache(False)
     changes: dict[str, Any] = dict(parse_pairs(settings or []))
     if population is not None:
         changes["population"] = population
@@ -112,7 +110,7 @@ def command(
     options |= {"checkpoint": checkpoint, "checkpoint_seconds": checkpoint_seconds, "exact": exact}
     resuming = checkpoint is not None and os.path.exists(os.path.expanduser(checkpoint))
     try:
-        with search_bar(shown=not quiet) as callback, _checkpoint_failures() as failures:
+        with _cache_off(no_cache), search_bar(shown=not quiet) as callback, _checkpoint_failures() as failures:
             result = solve(problem, chosen, **options, callback=callback)
     except ClusterError as error:
         if error.result is not None:
@@ -125,6 +123,16 @@ def command(
     if not saved or failures:
         raise typer.Exit(2)
     raise typer.Exit(130 if result.status.reason == "interrupted" else int(not result.status.feasible))
+
+
+@contextmanager
+def _cache_off(asked: bool) -> Iterator[None]:
+    before = use_cache(False) if asked else None
+    try:
+        yield
+    finally:
+        if before is not None:
+            use_cache(before)
 
 
 @contextmanager
