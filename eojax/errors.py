@@ -1,9 +1,18 @@
-"""The errors that bad input raises, and help with wording them."""
+"""The errors that eojax raises, and help with telling and wording them."""
 
 import difflib
+import errno
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+OUT_OF_MEMORY = "ran out of memory"
+# How XLA, C++, CUDA, Python's threads and the loader of libraries each say so.
+_NO_MEMORY = re.compile(
+    r"RESOURCE_EXHAUSTED|out.of.memory|bad.alloc|cannot allocate memory|can't start new thread|failed to map segment",
+    re.IGNORECASE,
+)
 
 
 class InputError(ValueError):
@@ -42,6 +51,21 @@ class RestartWarning(RuntimeWarning):
 
 class PrecisionWarning(UserWarning):
     """A function reads data that were rounded to 32 bits, so its results may be off in the seventh digit."""
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether this error comes of a lack of memory, even if it was caught and reworded on its way."""
+    seen = set()
+    while error is not None and id(error) not in seen:
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+            return True
+        # Our own messages quote the user's names, which may say anything.
+        foreign = isinstance(error, RuntimeError | ImportError) and not isinstance(error, ClusterError)
+        if foreign and _NO_MEMORY.search(str(error)):
+            return True
+        seen.add(id(error))
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

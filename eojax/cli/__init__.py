@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,10 +12,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import ClusterError, InputError
+from ..errors import OUT_OF_MEMORY, ClusterError, InputError, is_out_of_memory
 from ..files.text import ReadingWarning
 from ..version import __version__
 from . import (
+    address_space,
     compare_command,
     generate_command,
     inspect_command,
@@ -23,6 +25,11 @@ from . import (
     report_command,
     solve_command,
     study_command,
+)
+
+_NO_MEMORY = (
+    f"eojax: {OUT_OF_MEMORY}. Close other programs, or raise the job's limits on memory and threads. "
+    "A search needs less with a smaller --population, --archive-size or --devices"
 )
 
 app = typer.Typer(
@@ -50,9 +57,12 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _top(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Find the trade-off front of a hard discrete problem. Try: eojax solve gap-demo"""
+    if context.invoked_subcommand in ("solve", "study", "check-gpu"):
+        address_space.prepare_for_search()
 
 
 @contextmanager
@@ -72,7 +82,10 @@ def _plain_doubts() -> Iterator[None]:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command and exit: 0 done, 1 nothing feasible, 2 bad input or usage, 3 a process lost, 130 interrupted."""
+    """Run the command and exit.
+
+    The status is 0 done, 1 nothing feasible, 2 bad input or usage, 3 a process lost, 4 out of memory, 130 interrupted.
+    """
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail on a narrow terminal encoding
     terminable = (
@@ -83,12 +96,18 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with _plain_doubts():
             app(arguments, prog_name="eojax")
-    except InputError as error:
-        print(f"eojax: {error}", file=sys.stderr)
-        sys.exit(2)
-    except ClusterError as error:
+    except Exception as error:
+        foreseen = isinstance(error, InputError | ClusterError)
+        if is_out_of_memory(error) or (not foreseen and address_space.is_spent()):
+            traceback.clear_frames(error.__traceback__)  # they hold what filled the memory
+            print(_NO_MEMORY, file=sys.stderr, flush=True)
+            sys.exit(4)
+        if not foreseen:
+            raise
         print(f"eojax: {error}", file=sys.stderr, flush=True)
-        os._exit(3)  # at an ordinary exit, jax.distributed may wait for the missing process
+        if isinstance(error, ClusterError):
+            os._exit(3)  # at an ordinary exit, jax.distributed may wait for the missing process
+        sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
     finally:

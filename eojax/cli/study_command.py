@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import OUT_OF_MEMORY, InputError
 from .compare_command import Outputs, check_outputs, show
 
 
@@ -35,13 +35,11 @@ def command(
 ) -> None:
     """Run instances x algorithms x settings x seeds, and compare them."""
     from ..studies.study import Study
-    from .compile_cache import use_compile_cache
 
     changes: dict[str, Any] = {name: value for name, value in (("data", data), ("seeds", seeds)) if value is not None}
     planned = Study.load(study, quick=quick, only=only, **changes)
     folder = folder or Path(f"{study.stem}{'-quick' * quick}-results")
     check_outputs(out, planned.files)
-    use_compile_cache()
     try:
         with _cluster(dask) as executor:
             comparison = planned.run(folder, executor=executor, workers=workers, progress=not quiet)
@@ -54,7 +52,9 @@ def command(
     if failures := comparison.failures:
         advice = f"see the .failed.txt files in {folder / 'runs'}. The same command tries them again"
         print(f"eojax: {len(failures):,} of {len(planned):,} runs failed: {advice}", file=sys.stderr)
-        raise typer.Exit(1)
+        if short := sum(failure["error"] == OUT_OF_MEMORY for failure in failures):
+            print(f"eojax: {short:,} {OUT_OF_MEMORY}: try fewer --workers, or a smaller population", file=sys.stderr)
+        raise typer.Exit(4 if short else 1)
 
 
 @contextmanager

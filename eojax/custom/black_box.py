@@ -17,6 +17,7 @@ from ..errors import EvaluationError, InputError
 from ..problem import Objective
 from .constraints import Rows
 from .function_problem import FunctionProblem
+from .gpu_memory import start_sparingly
 from .return_values import read_output
 from .trace_faults import remedy_for_call
 
@@ -82,6 +83,7 @@ class BlackBox(FunctionProblem):
         return jnp.full(len(self.objectives), np.inf, float), jnp.full((), np.inf, float)
 
     def for_run(self, guided: bool = False) -> "BlackBox":
+        start_sparingly()
         twin = copy.copy(self)
         twin.data_digest = self.fingerprint()
         return twin

@@ -17,7 +17,7 @@ from ..algorithms.base import Algorithm
 from ..errors import InputError
 from ..problem import Problem
 from ..results.json_form import plain_numbers, result_bytes
-from ..runtime.machine import own_cores
+from ..runtime.machine import own_cores, whole_cores
 from ..runtime.progress import Progress
 from ..runtime.solver import solve
 
@@ -55,7 +55,7 @@ class Job:
 @contextmanager
 def claimed_cores(count: int) -> Iterator[None]:
     """Waits for that many of this process's cores to be free of the user's timed studies, and holds them."""
-    cores = own_cores()
+    cores = own_cores()[: whole_cores()]
     if count > len(cores):
         raise InputError(f"each run is to have {count} devices, but this worker has {len(cores)}")
     user = os.getuid() if hasattr(os, "getuid") else ""

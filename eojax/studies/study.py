@@ -15,9 +15,10 @@ import jax
 
 from ..algorithms.base import Algorithm
 from ..compilation import on_cpu
-from ..errors import InputError, located
+from ..custom.gpu_memory import PREALLOCATION, start_sparingly
+from ..errors import OUT_OF_MEMORY, InputError, is_out_of_memory, located
 from ..runtime.bars import counting_bar
-from ..runtime.machine import own_cores
+from ..runtime.machine import free_host_memory, own_cores, whole_cores
 from ..settings import Rule
 from . import design
 from .analysis.comparison import Comparison
@@ -25,6 +26,8 @@ from .folder import Folder, Planned
 from .identity import data_digest
 from .job import Job
 from .toml_file import read_study
+
+_WORKER_BYTES = 600e6  # a process with JAX and a small run's programs peaks at about 530 MB
 
 
 class Study:
@@ -115,13 +118,14 @@ class Study:
         Args:
             folder: where the runs and reports go.
             executor: any `concurrent.futures` executor, such as a Dask client's `get_executor(pure=False)`.
-            workers: without one, how many local processes; by default as many as have cores.
+            workers: without one, how many local processes; by default as many as have cores and memory.
             progress: show a bar, on a terminal.
         """
         if executor is not None and not callable(getattr(executor, "submit", None)):
             raise InputError(f"the executor must be one of concurrent.futures, not {executor!r:.60}")
         if executor is not None and workers is not None:
             raise InputError("give an executor or a number of local workers, not both")
+        start_sparingly()  # the GPU is for the workers
         plan, jobs = self._plan()
         cores = self._worker_cores(workers) if executor is None else []
         with (store := Folder(Path(os.path.expanduser(folder)))).opened(), ExitStack() as stack:
@@ -130,7 +134,7 @@ class Study:
             if executor is None and waiting:
                 from .processes import LocalProcesses
 
-                executor = stack.enter_context(LocalProcesses(cores, _worker_environment()))
+                executor = stack.enter_context(LocalProcesses(cores, {PREALLOCATION: "false"}))
             if executor is not None:
                 with counting_bar(progress, len(jobs) - len(waiting), len(jobs)) as count:
                     _run_all(waiting, executor, store, count)
@@ -167,24 +171,22 @@ class Study:
         return plan, jobs
 
     def _worker_cores(self, workers: int | None) -> list[list[int] | None]:
-        cores, size = own_cores(), self._devices
-        if size > (available := len(cores) if on_cpu() else jax.local_device_count()):
+        cores, allowed, size = own_cores(), whole_cores(), self._devices
+        if size > (available := allowed if on_cpu() else jax.local_device_count()):
             raise InputError(f"each run is to have {size} devices, but this machine has {available}")
-        room = len(cores) // size if on_cpu() else 1
-        count = room if workers is None else Rule("", int, 1, 10_000).check("workers", workers)
+        room = allowed // size if on_cpu() else 1
+        if workers is None:
+            count = max(int(min(room, free_host_memory() / _WORKER_BYTES)), 1)
+        else:
+            count = Rule("", int, 1, 10_000).check("workers", workers)
         if not self._timed():
             return [None] * count
         if count > room:
             raise InputError(f"timed runs do not share cores, so there is room for {room} workers, not {count}")
+        if allowed < len(cores):
+            return [None] * count  # under a quota, every container on the machine would choose the same cores
         share = size if on_cpu() else len(cores)
         return [cores[worker * share : (worker + 1) * share] for worker in range(count)]
-
-
-def _worker_environment() -> dict[str, str]:
-    """Workers use this process's compile cache, and leave each other room on a GPU."""
-    names = "jax_compilation_cache_dir", "jax_persistent_cache_min_compile_time_secs"
-    settings = {name.upper(): str(value) for name in names if (value := jax.config.values[name]) is not None}
-    return settings | {"XLA_PYTHON_CLIENT_PREALLOCATE": "false"}
 
 
 def _run_all(jobs: Mapping[str, Job], executor: Executor, store: Folder, count: Callable[[bool], None]) -> None:
@@ -211,6 +213,8 @@ def _failure_text(error: BaseException) -> str:
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     if isinstance(error, BrokenExecutor):
         cause = "a worker process died, perhaps for lack of memory"
+    elif is_out_of_memory(error):
+        cause = OUT_OF_MEMORY
     return " ".join(cause.split())[:500] + "\n\n" + "".join(traceback.format_exception(error))
 
 

@@ -137,6 +137,7 @@ def test_timed_runs_never_outnumber_the_cores(monkeypatch, solved, tmp_path):
 
     monkeypatch.setattr(job, "solve", solve)
     monkeypatch.setattr(job, "own_cores", lambda: [1000, 1001, 1002])
+    monkeypatch.setattr(job, "whole_cores", lambda: 3)
     for devices, room in ((1, 3), (2, 1)):
         most.clear()
         in_threads(Study([tiny_gap()], ["eo"], seeds=6, seconds=1, devices=devices), tmp_path, 6)
