@@ -1,23 +1,28 @@
 """Joining the processes of a run on several machines.
 
-`jax.distributed` detects the launcher, gives each process its GPUs, and introduces the processes. They then talk
-over links of their own, because its service aborts every process, with no way to step in, when the first one dies.
+`jax.distributed` introduces the processes. They then talk over links of their own, because its service aborts every
+process, with no way to step in, when the first one dies.
 """
 
 import ipaddress
 import itertools
+import os
 import secrets
 import socket
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, Self
 
 import jax
 
-from ...errors import ClusterError, InputError
+from ...errors import ClusterError, InputError, is_out_of_memory
 from ...settings import Rule
+from ..machine import share_cores
+from .launchers import detected_launch
+from .sharing import share_machine
 from .team import Link, Team, read_exactly
 
 _TURNS = itertools.count()
@@ -30,7 +35,7 @@ class Cluster:
     """Processes that solve together. Each makes one, before any other use of JAX, and gives it to the same `solve`.
 
     Under SLURM or Open MPI the first three arguments are detected. If `jax.distributed.initialize` has been called,
-    they are taken from it.
+    they are taken from it. Processes that see the same GPUs or cores divide them.
 
     Args:
         coordinator: HOST:PORT, where process 0 listens.
@@ -49,10 +54,10 @@ class Cluster:
     ) -> None:
         timeout, ours = Rule("", float, 1, 10**6).check("timeout", timeout), not jax.distributed.is_initialized()
         if ours:
-            _initialise(coordinator, processes, process_id, timeout)
+            _initialise(*_place(coordinator, processes, process_id), timeout)
         self.process_id: int = _global_state().process_id
         self.processes: int = _global_state().num_processes
-        host = str(_global_state().coordinator_address).rpartition(":")[0].strip("[]")
+        host = _host(str(_global_state().coordinator_address))
         try:
             links = _accept(host, self.processes, timeout) if self.process_id == 0 else _dial(host, timeout)
         except (OSError, jax.errors.JaxRuntimeError) as error:
@@ -60,6 +65,7 @@ class Cluster:
         if ours:
             jax.distributed.shutdown()
         self._team = Team(self.process_id, self.processes, links)
+        share_machine(self._team, choose_gpus=ours)
 
     @property
     def traffic(self) -> tuple[int, int]:
@@ -70,6 +76,7 @@ class Cluster:
     def close(self) -> None:
         """End the links to the other processes. Leaving a `with` block does so too."""
         self._team.close()
+        share_cores()
 
     def __enter__(self) -> Self:
         return self
@@ -83,6 +90,10 @@ def _global_state() -> Any:
     from jax._src.distributed import global_state
 
     return global_state
+
+
+def _host(address: str) -> str:
+    return address.rpartition(":")[0].strip("[]")
 
 
 def _is_loopback(host: str) -> bool:
@@ -99,44 +110,73 @@ def _listener(host: str, port: int = 0) -> socket.socket:
     return socket.create_server(("", port), family=socket.AF_INET6 if both else socket.AF_INET, dualstack_ipv6=both)
 
 
-def _initialise(coordinator: str | None, processes: int | None, process_id: int | None, timeout: float) -> None:
-    options: dict[str, Any] = {"initialization_timeout": int(timeout) + 10**6}  # its own would abort the process
+def _place(coordinator: str | None, processes: int | None, process_id: int | None) -> tuple[str, int, int]:
+    """The three as given, or else as the launcher has them, and checked."""
+    coordinator = os.environ.get("JAX_COORDINATOR_ADDRESS") if coordinator is None else coordinator
+    if None in (coordinator, processes, process_id) and (launch := detected_launch()) is not None:
+        coordinator = launch.coordinator() if coordinator is None else coordinator
+        processes = launch.processes if processes is None else processes
+        process_id = launch.process_id if process_id is None else process_id
     if processes is not None:
-        options["num_processes"] = processes = Rule("", int, 1, 10**5).check("processes", processes)
+        processes = Rule("", int, 1, 10**5).check("processes", processes)
     if process_id is not None:
-        options["process_id"] = Rule("", int, 0, (processes or 10**5) - 1).check("the process id", process_id)
+        process_id = Rule("", int, 0, (processes or 10**5) - 1).check("the process id", process_id)
     if coordinator is not None:
         host, _, port = str(coordinator).rpartition(":")
         if not host or not port.isdecimal() or not 0 < int(port) < 2**16:
             raise InputError(f"the coordinator is written HOST:PORT, as in node1:7421, not {coordinator!r}")
-        options["coordinator_address"], host = coordinator, host.strip("[]")
-        options["coordinator_bind_address"] = coordinator if _is_loopback(host) else None
-        try:
-            if options.get("process_id") == 0:  # a port that is taken would crash JAX
-                _listener(host, int(port)).close()
-        except OSError as error:
-            raise InputError(f"cannot listen at {coordinator}: {error.strerror}") from None
+    if coordinator is None or processes is None or process_id is None:
+        raise InputError(f"no SLURM or Open MPI launch was detected, so give {_FLAGS}")
+    return coordinator, processes, process_id
+
+
+def _initialise(coordinator: str, processes: int, process_id: int, timeout: float) -> None:
+    host = _host(coordinator)
+    options: dict[str, Any] = {
+        "cluster_detection_method": "deactivate",
+        "initialization_timeout": int(timeout) + 10**6,  # its own would abort the process
+        "coordinator_bind_address": coordinator if _is_loopback(host) else None,
+    }
+    try:
+        if process_id == 0:  # a port that is taken would crash JAX
+            _listener(host, int(coordinator.rpartition(":")[2])).close()
+    except OSError as error:
+        raise InputError(f"cannot listen at {coordinator}: {error.strerror}") from None
     outcome: Future[None] = Future()
 
     def initialise() -> None:
         try:
-            jax.distributed.initialize(**options)
+            jax.distributed.initialize(coordinator, processes, process_id, **options)
             outcome.set_result(None)
         except Exception as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=initialise, daemon=True).start()
     try:
-        outcome.result(timeout)
+        with _sigterm_left_alone():
+            threading.Thread(target=initialise, daemon=True).start()
+            outcome.result(timeout)
     except TimeoutError:
-        where = _global_state().coordinator_address or "the coordinator"
-        raise ClusterError(f"not all the processes had joined at {where} after {timeout:g} s") from None
-    except ValueError:
-        raise InputError(f"no SLURM or Open MPI launch was detected, so give {_FLAGS}") from None
+        raise ClusterError(f"not all the processes had joined at {coordinator} after {timeout:g} s") from None
+    except ValueError as error:
+        raise InputError(f"JAX refused the settings in its JAX_ variables: {error}") from None
     except jax.errors.JaxRuntimeError as error:
         raise ClusterError(f"the processes could not join: {str(error).splitlines()[0]}") from None
-    except RuntimeError:
+    except RuntimeError as error:
+        if is_out_of_memory(error):
+            raise
         raise InputError("a Cluster must be made before any other use of JAX, and only once") from None
+
+
+@contextmanager
+def _sigterm_left_alone() -> Iterator[None]:
+    """JAX's preemption service would take the signal for good, and only make a note of it."""
+    name = "jax_enable_preemption_service"
+    before = jax.config.values[name]
+    jax.config.update(name, False)
+    try:
+        yield
+    finally:
+        jax.config.update(name, before)
 
 
 def _invitation_key() -> str:

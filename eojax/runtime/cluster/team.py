@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from ...errors import ClusterError, InputError
+from ...errors import ClusterError, InputError, is_out_of_memory
 from ..codec import pack, unpack
 
 SILENCE_SECONDS = 30.0  # many heartbeats, so that a busy machine is not taken for a lost one
@@ -25,7 +25,7 @@ class Link:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.settimeout(SILENCE_SECONDS)
         self._connection, self._process = connection, process
-        self._inbox: queue.SimpleQueue[bytearray | str] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[bytearray | str | MemoryError] = queue.SimpleQueue()
         self._sending, self._closed = threading.Lock(), threading.Event()
         self.bytes_sent = self.bytes_received = 0
         for task in (self._listen, self._beat):
@@ -40,6 +40,8 @@ class Link:
             self._inbox.put(f"process {self._process} has been silent for {SILENCE_SECONDS:g} s")
         except OSError:
             self._inbox.put(f"process {self._process} has stopped, or cannot be reached")
+        except MemoryError:
+            self._inbox.put(MemoryError(f"no room for a message from process {self._process}"))
         self._closed.set()
         with self._sending:
             self._connection.close()
@@ -59,9 +61,9 @@ class Link:
         self.bytes_sent += 8 + len(content)
 
     def receive(self) -> Any:
-        if isinstance(content := self._inbox.get(), str):
+        if isinstance(content := self._inbox.get(), str | MemoryError):
             self._inbox.put(content)
-            raise ClusterError(content)
+            raise ClusterError(content) if isinstance(content, str) else content
         self.bytes_received += 8 + len(content)
         kind, body = unpack(content)
         if kind != "data":
@@ -110,7 +112,9 @@ class Team:
     def abandon(self, error: BaseException) -> None:
         """Tell the others why this process is leaving."""
         kind, message = "loss", str(error)
-        if not isinstance(error, ClusterError):
+        if is_out_of_memory(error):
+            message = f"process {self.process} ran out of memory"
+        elif not isinstance(error, ClusterError):
             kind, cause = ("refusal", message) if isinstance(error, InputError) else ("loss", f"it raised {error!r}")
             message = cause if cause.startswith("process ") else f"process {self.process}: {cause}"
         for link in self.links:
