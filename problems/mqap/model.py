@@ -13,11 +13,13 @@ from eojax.details import Details
 from eojax.encoding import Labels
 from eojax.encodings.permutation import Permutation
 from eojax.errors import InputError
+from eojax.padding import Padded
 from eojax.problem import Objective, Problem, signs
 from eojax.units import Unit, common_unit, in_batches
 from eojax.validation import NamesOrSenses, check_entries, check_objective_count, names, names_and_senses, numbers
 
 from . import deltas
+from .size_classes import LEAST_PADDED, padded_layout
 
 MAX_FLOW_ENTRIES = 1_000_000  # every member keeps a table of this size
 _MOST_IN_32_BITS = 2**30  # of an objective, as a tally counts each flow twice
@@ -97,9 +99,16 @@ class MQAP(Problem):
         lengths = np.abs(self._distance).max()
         largest_sum = max(np.abs(self._flows).sum(axis=(1, 2)).max(), 1) * max(lengths, 1)
         self.needs_x64 = bool(largest_sum >= _MOST_IN_32_BITS)
+        self.tables = deltas.build_tables(*self._counts())
+
+    def _counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distances and the flows to minimise, in the device's type."""
         dtype = np.int64 if self.needs_x64 else np.int32
-        signed = (self._flows * signs(self.objectives).astype(int)[:, None, None]).astype(dtype)
-        self.tables = deltas.build_tables(self._distance.astype(dtype), signed)
+        signed = self._flows * signs(self.objectives).astype(int)[:, None, None]
+        return self._distance.astype(dtype), signed.astype(dtype)
+
+    def padded(self) -> Padded | None:
+        return padded_layout(*self._counts()) if type(self) is MQAP and self.encoding.size >= LEAST_PADDED else None
 
     def __repr__(self) -> str:
         return f"MQAP({self.encoding.size} facilities, {len(self.objectives)} objectives)"

@@ -62,7 +62,7 @@ class Tally(NamedTuple):
 def load_of(tables: Tables, column: Array) -> Load:
     """Of entities or markers."""
     need = take(tables.need, column)
-    return Load(need, (column < tables.entities).astype(need.dtype), take(tables.solitude, column))
+    return Load(need, (column < tables.real_entities).astype(need.dtype), take(tables.solitude, column))
 
 
 def with_markers(tables: Tables, solution: Array) -> Array:

@@ -14,6 +14,7 @@ from eojax.details import Details, held_pairs
 from eojax.encoding import Labels
 from eojax.encodings.assignment import Assignment
 from eojax.kernels.arrays import take
+from eojax.padding import Padded
 from eojax.problem import Objective, Problem
 from eojax.units import common_unit, in_batches
 from eojax.validation import check_entries, names
@@ -22,6 +23,7 @@ from . import building, deltas
 from .neighbourhood import Trades
 from .rules import KINDS, Register, Rule, resolved
 from .seats import BrokenRule, Plan, RoomUse
+from .size_classes import LEAST_PADDED, padded_building
 from .tables import BROKEN_BY, build_tables, relation_bits
 
 
@@ -135,6 +137,10 @@ class Space(Problem):
 
     def guide(self) -> WeightedGuide:
         return WeightedGuide(Trades(self.tables))
+
+    def padded(self) -> Padded | None:
+        is_large = max(self.encoding.size, self.encoding.values) >= LEAST_PADDED
+        return padded_building(self.tables, self.objectives) if type(self) is Space and is_large else None
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         table = in_batches(self._sums, solutions, len(self.tables.need) + len(self.rules))

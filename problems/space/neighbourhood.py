@@ -43,9 +43,19 @@ class Trades(NamedTuple):
     def width(self) -> int:
         return len(self.tables.need)
 
+    @property
+    def live(self) -> Array | None:
+        return self.tables.live
+
+    @property
+    def live_width(self) -> int:
+        return int(self.tables.real_entities) + int(self.tables.real_rooms)
+
+    def _stored(self, solutions: Array) -> Array:
+        return solutions.astype(np.min_scalar_type(-len(self.tables.area)))
+
     def start(self, weights: Array, bits: Array) -> Array:
-        rooms = len(self.tables.area)
-        return draws.below(draws.fan_out(bits, self.components), rooms).astype(np.min_scalar_type(-rooms))
+        return self._stored(draws.below(draws.fan_out(bits, self.components), self.tables.real_rooms))
 
     def begin(self, solutions: Array, weights: Array, bits: Array) -> Current:
         tally = jax.vmap(deltas.tally, (None, 0))(self.tables, solutions)
@@ -68,7 +78,7 @@ class Trades(NamedTuple):
         """An entity's broken rules, and its share of its room's misuse."""
         rooms = jax.tree.map(lambda table: table[:, : self.components], current.rooms)
         cost = jnp.minimum(current.own + rooms.cost, 1 << self.tables.hard_bit).astype(jnp.float32)
-        misuse = rooms.misuse.astype(jnp.float32) / rooms.heads.astype(jnp.float32)
+        misuse = rooms.misuse.astype(jnp.float32) / jnp.maximum(rooms.heads, 1).astype(jnp.float32)
         return weights[:, :1] * misuse + weights[:, 1:] * cost + _LEAST_REGRET
 
     def _in_each_room(self, current: Current, entity: Array) -> Array:
@@ -81,12 +91,9 @@ class Trades(NamedTuple):
         costs = by_floor.sum(axis=2, dtype=by_floor.dtype) @ (tables.floors[:, None] == tables.floor[None]).astype(
             by_floor.dtype
         )
-        beside = take_own(current.room, near.partner)
-        for slot in range(beside.shape[1]):
-            costs += charged(
-                take(tables.relation, beside[:, slot]), near.mask_back[:, slot, None], near.cost[:, slot, None]
-            )
-        return costs
+        relation = take(tables.relation, take_own(current.room, near.partner))
+        by_room = charged(relation, near.mask_back[:, :, None], near.cost[:, :, None])
+        return costs + by_room.sum(axis=1, dtype=costs.dtype)
 
     def _in_its_place(self, current: Current, entity: Array, here: Array) -> Array:
         """(P, n) the cost of each other entity's rules if it took the entity's room.
@@ -94,15 +101,16 @@ class Trades(NamedTuple):
         A rule between the two is put right here, since `_in_each_room` has them share a room, and `own` has it twice.
         """
         ends = jax.tree.map(lambda table: table[:, None], self.tables.ends)
-        seen = take_cell(self.tables.relation, here[None], current.room.T)
-        across, beside = take(seen, self.tables.ends.owner), take(seen, self.tables.ends.partner)
-        mutual = charged(across, ends.mask, ends.cost) + charged(across, ends.mask_back, ends.cost)
-        mutual -= charged(WITHIN_A_ROOM, ends.mask, ends.cost)
-        return self._by_owner(jnp.where(ends.partner == entity[None], mutual, charged(beside, ends.mask, ends.cost)))
+        mutual = ends.partner == entity[None]
+        beside = take_cell(current.room, columns(1, len(here)), jnp.where(mutual, ends.owner, ends.partner))
+        relation = take_cell(self.tables.relation, here[None], beside)
+        back = charged(relation, ends.mask_back, ends.cost) - charged(WITHIN_A_ROOM, ends.mask, ends.cost)
+        return self._by_owner(charged(relation, ends.mask, ends.cost) + jnp.where(mutual, back, 0))
 
     def scan(self, current: Current, component: Array, bits: Array) -> Scan:
         tables, entity, here = self.tables, component[:, None], take_own(current.room, component)
-        every = deltas.Load(tables.need[None], columns(1, self.width) < self.components, tables.solitude[None])
+        column = columns(1, self.width)
+        every = deltas.Load(tables.need[None], column < tables.real_entities, tables.solitude[None])
         sent = deltas.load_of(tables, entity).less(every)
         left = jax.tree.map(lambda table: take_own(table, entity), current.rooms)
         sums = Sums(*(part[:, None] for part in current.sums)).after_trade(left, current.rooms, sent)
@@ -111,7 +119,8 @@ class Trades(NamedTuple):
         rules = jnp.concatenate([take_own(going, current.room[:, : self.components]) + coming, going], axis=1)
         sums = sums._replace(cost=sums.cost + rules)
         scores, broken = deltas.outcome(tables, sums)
-        violation = jnp.where(current.room == here[:, None], jnp.inf, broken.astype(jnp.float32))
+        real = every.heads | ((column >= self.components) & (column < self.components + tables.real_rooms))
+        violation = jnp.where(real & (current.room != here[:, None]), broken.astype(jnp.float32), jnp.inf)
         return Scan(scores.transpose(1, 0, 2), violation, (columns(*violation.shape), sums))
 
     def apply(self, current: Current, component: Array, option: tuple[Array, Sums], accept: Array) -> Current:
@@ -133,9 +142,7 @@ class Trades(NamedTuple):
 
     def points(self, current: Current) -> Points:
         scores, broken = deltas.outcome(self.tables, current.sums)
-        return Points(
-            current.room[:, : self.components].astype(np.min_scalar_type(-len(self.tables.area))), scores.T, broken
-        )
+        return Points(self._stored(current.room[:, : self.components]), scores.T, broken)
 
     def violation(self, current: Current) -> Array:
         return self.points(current).violation.astype(jnp.float32)

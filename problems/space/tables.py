@@ -59,10 +59,20 @@ class Tables(NamedTuple):
     fixed: Any  # () the cost of rules between an entity and itself
     hard_bit: Any  # () above all the soft penalties together
     units: Any  # (2,) float32: a typical need and a typical penalty
+    live: Any = None  # () int32: if the tables are padded, how many of the entities are real
+    live_rooms: Any = None  # likewise
 
     @property
     def entities(self) -> int:
         return len(self.need) - len(self.area)
+
+    @property
+    def real_entities(self) -> Any:
+        return self.entities if self.live is None else self.live
+
+    @property
+    def real_rooms(self) -> Any:
+        return len(self.area) if self.live_rooms is None else self.live_rooms
 
 
 def relation_bits(floor: np.ndarray, adjacent: np.ndarray, near: np.ndarray) -> np.ndarray:
@@ -108,7 +118,7 @@ def build_tables(
     lists = (_as_ends(table, dtype) for table in (padded, *by_owner))
     floors = floor.astype(np.int32), np.unique(floor).astype(np.int32)
     numbers = dtype(fixed), dtype(hard_bit), np.array(typical, np.float32)
-    return Tables._make([*wholes, *floors, relation, *lists, *numbers])
+    return Tables._make([*wholes, *floors, relation, *lists, *numbers, None, None])
 
 
 def _by_owner(rows: np.ndarray, size: int, multiple: int) -> np.ndarray:
