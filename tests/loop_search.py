@@ -20,14 +20,16 @@ class InLockstep(LoopEO):
     loops = LOCKSTEP
 
 
-def started(problem):
-    """The state of four members that have just been launched from a front."""
+def started(problem, solutions=None):
+    """The state of four members that have just been launched from the front of some solutions."""
     algorithm, problem_on_device = LoopEO(population=4), jax.device_put(problem)
     seed, numbers = np.uint32([0, 1]), np.arange(4, dtype=np.int32)
     shared = algorithm.completed_on_host(problem, jitted(programs.prepare)(algorithm, problem, seed))
     starts = programs.Starts(np.zeros((4, problem.encoding.size), problem.encoding.dtype), np.zeros(4, bool))
     state = State(jitted(programs.spawn)(algorithm, problem, shared, seed, numbers, starts), shared, None, None)
-    solutions = np.asarray(problem.encoding.random(np.arange(64, dtype=np.uint32)))
+    if solutions is None:
+        solutions = problem.encoding.random(np.arange(64, dtype=np.uint32))
+    solutions = np.asarray(solutions, problem.encoding.dtype)
     scores = np.asarray(jax.vmap(problem_on_device.evaluate)(solutions)[0])
     kept = front_rows(scores)
     rows = kept[np.minimum(np.arange(64), len(kept) - 1)]

@@ -9,18 +9,21 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
+from eojax.algorithms.guided.orders import padded_order
 from eojax.algorithms.guided.pace import Pace
 from eojax.details import Details, Shop
 from eojax.encoding import Labels
 from eojax.encodings.permutation import Permutation
 from eojax.errors import InputError, unknown
 from eojax.files.sheets.book import word
-from eojax.problem import Objective, Problem, Work
+from eojax.padding import Padded
+from eojax.problem import Objective, Problem, Work, is_built_in
 from eojax.schedules import finish_times
 from eojax.units import Unit, common_unit, in_batches
 from eojax.validation import NamesOrSenses, check_entries, names, names_and_senses, numbers
 
 from . import scores
+from .padded_shop import PaddedShop
 from .scores import FLOW_TIME, KINDS, MAKESPAN, TARDINESS, WEIGHTED
 from .search.shop_guide import ShopGuide, shop_pace
 
@@ -124,14 +127,17 @@ class FlowShop(Problem):
     def pace(self) -> Pace:
         return shop_pace(self.encoding.size)
 
-    def guide(self) -> Array:
-        return jnp.ones(len(self.objectives), float)
+    def guide(self) -> np.ndarray:
+        return np.ones(len(self.objectives))
 
     def prices(self) -> np.ndarray:
         return scores.units(self.tables, self.objectives)
 
     def loop_guide(self, prices: Array) -> ShopGuide:
-        return ShopGuide(self.tables, self.objectives, prices)
+        return ShopGuide(self.tables, self.objectives, prices, np.int32(self.encoding.size))
+
+    def padded(self) -> Padded | None:
+        return padded_order(PaddedShop(self.tables, self.objectives), self.encoding) if is_built_in(self) else None
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return in_batches(self._objectives, solutions, self.times.size), np.zeros(len(solutions))

@@ -76,10 +76,12 @@ def _amounts(tables: Tables, objectives: Objectives, order: Array, finish: Array
     return with_job(objectives, nothing, finish, take(tables.due, order), take(tables.weights, order))
 
 
-def of_order(tables: Tables, objectives: Objectives, order: Array) -> Array:
-    """(k,) scores"""
+def of_order(tables: Tables, objectives: Objectives, order: Array, size: Array | None = None) -> Array:
+    """(k,) scores. With a `size`, the jobs from that number on are padding, and take no time."""
+    counted = None if size is None else order < size
     amounts = zip(objectives, _amounts(tables, objectives, order, finishes(tables, order)), strict=True)
-    return as_scores(objectives, tuple(each[-1] if kind == MAKESPAN else each.sum() for (kind, _), each in amounts))
+    totals = (each[-1] if kind == MAKESPAN else each.sum(where=counted) for (kind, _), each in amounts)
+    return as_scores(objectives, tuple(totals))
 
 
 def waste(tables: Tables, objectives: Objectives, order: Array) -> Array:

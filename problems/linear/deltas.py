@@ -26,7 +26,7 @@ def move_outcomes(
     model: DeviceModel, shape: Shape, solution: Array, tally: Tally, components: Array
 ) -> tuple[Array, Array]:
     """(c,) binary variables -> (k, 2, c) scores and (2, c) violations, with each at 0 and at 1."""
-    flipped, now = flip_outcomes(model, shape, solution, tally, components), model.outcome(tally, shape)
+    flipped, now = flip_outcomes(model, shape, solution, tally, components), model.outcome(tally, shape.levels)
     changes = jnp.arange(2)[:, None] != take(solution, components)[None]
     scores = jnp.where(changes[None], flipped[0].T[:, None], now[0][:, None, None])
     return scores, jnp.where(changes, flipped[1][None], now[1])
@@ -42,7 +42,7 @@ def swap_outcomes(
         return flip_outcomes(model, shape, solution, moved(model, shape, tally, component, step), second)
 
     flipped = in_blocks(after_flip, first, len(tally.rows) + len(second) * shape.neighbour_work)
-    now, changes = model.outcome(tally, shape), take(solution, first)[:, None] != take(solution, second)[None]
+    now, changes = model.outcome(tally, shape.levels), take(solution, first)[:, None] != take(solution, second)[None]
     scores = jnp.where(changes[None], jnp.moveaxis(flipped[0], 2, 0), now[0][:, None, None])
     return scores, jnp.where(changes, flipped[1], now[1])
 

@@ -126,15 +126,22 @@ class DeviceModel(NamedTuple):
             (self.costs * values[None]).sum(axis=1), self.entries.added(jnp.zeros_like(self.limits.low), values)
         )
 
+    def values(self, solution: Array, levels: int) -> Array:
+        """One (n,) solution -> its (n,) int64 counted values, with the real variables tight."""
+        values, reals = self.whole_values(solution), self.reals
+        if reals is None:
+            return values
+        return values.at[reals.columns].set(reals.tight(self.tally(solution).rows[reals.rows], levels))
+
     def step(self, solution: Array, component: Array, value: Array) -> Array:
         """How far a move takes its variable, which may be fixed or real."""
         low, high = take(self.low, component), take(self.high, component)
         return jnp.clip(value.astype(jnp.int64), low, high) - jnp.clip(take(solution, component), low, high)
 
-    def outcome(self, tally: Tally, shape: Shape) -> tuple[Array, Array]:
+    def outcome(self, tally: Tally, levels: int) -> tuple[Array, Array]:
         scores, violation = tally.scores, self.limits.violations(tally.rows).sum()
         if self.reals is not None:
-            costs, more = self.reals.outcome(take(tally.rows, self.reals.rows), shape.levels)
+            costs, more = self.reals.outcome(take(tally.rows, self.reals.rows), levels)
             scores, violation = scores + costs, violation + more
         return scores, violation.astype(jnp.float32)
 

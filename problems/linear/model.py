@@ -19,7 +19,8 @@ from eojax.details import Details
 from eojax.encoding import Labels, checked_values
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
-from eojax.problem import Problem, Work
+from eojax.padding import Padded
+from eojax.problem import Problem, Work, is_built_in
 from eojax.proof.prover import Prover
 
 from .account import model_details
@@ -29,12 +30,10 @@ from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
+from .padded_model import PaddedModel, is_worth_padding, most_points, zero_padded
 from .proving import model_prover, rounded_parts
 from .statement import Statement
 from .valuation import Valuation
-
-_LONG = 5000  # variables; with more, a front of many thousand points would fill the memory
-_MOST_VALUES, _LEAST_POINTS = 20_000_000, 50  # in all the points of such a front: 160 MB once they are 64-bit
 
 
 def sizes_text(**things: Sized) -> str:
@@ -98,9 +97,7 @@ class Linear(Problem):
         self.score_sizes = (counting.units.multiple / counting.units.divisor)[scores].astype(np.float32)
         (self.device_model, self.shape), self._valuation = device_model(counting), Valuation(statement, counting)
         self.rounded = bool(rounded_parts(self._valuation))
-        self.most_points = (
-            max(_MOST_VALUES // len(statement.variables), _LEAST_POINTS) if len(statement.variables) > _LONG else None
-        )
+        self.most_points = most_points(len(statement.variables))
         self._reduced = reduced(self.counted)
         self.tables = tables_of(self._reduced, self.counted.real)
         low, high = self.device_model.low, self.device_model.high
@@ -113,10 +110,7 @@ class Linear(Problem):
 
     def values(self, solution: Array) -> Array:
         """Traced. One (n,) solution -> its (n,) int64 counted values, with the real variables tight."""
-        values, reals = self.device_model.whole_values(solution), self.device_model.reals
-        if reals is None:
-            return values
-        return values.at[reals.columns].set(reals.tight(self.tally(solution).rows[reals.rows], self.shape.levels))
+        return self.device_model.values(solution, self.shape.levels)
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         return self.outcome(self.tally(solution))
@@ -125,7 +119,7 @@ class Linear(Problem):
         return self.device_model.tally(solution)
 
     def outcome(self, tally: Tally) -> tuple[Array, Array]:
-        return self.device_model.outcome(tally, self.shape)
+        return self.device_model.outcome(tally, self.shape.levels)
 
     def tally_after_move(self, solution: Array, tally: Tally, component: Array, value: Array) -> Tally:
         model, component = self.device_model, jnp.asarray(component)
@@ -153,6 +147,11 @@ class Linear(Problem):
 
     def loop_guide(self, prices: Prices) -> ModelGuide:
         return ModelGuide(self.tables, prices, self.values)
+
+    def padded(self) -> Padded | None:
+        if not (is_built_in(self) and is_worth_padding(self)):
+            return None
+        return zero_padded(PaddedModel(self), self.encoding)
 
     def bound(self, guide: Prices) -> np.ndarray:
         points = self.objectives_of(proven_bound(self._reduced, jax.device_get(guide)) - self.score_slack)

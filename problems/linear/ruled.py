@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -14,7 +13,8 @@ from eojax.details import Sums
 from eojax.encodings.assignment import Assignment
 from eojax.errors import InputError
 from eojax.kernels.arrays import take
-from eojax.problem import Objective, Problem, Work
+from eojax.padding import Padded
+from eojax.problem import Objective, Problem, Work, is_built_in
 from eojax.proof.prover import Prover
 from eojax.units import in_batches
 
@@ -22,8 +22,9 @@ from .deltas import flip_outcomes, in_blocks, moved
 from .device_model import Tally
 from .model import Linear
 from .mps_writer import as_text
+from .padded_model import PaddedModel, PaddedRuled, is_worth_padding, zero_padded
 from .rulebook import LimitedSum, Rulebook
-from .switchboard import Switchboard, SwitchedGuide
+from .switchboard import Switchboard, SwitchedGuide, switched_guide
 from .switched_prover import SwitchedProver
 
 RuledTally = tuple[Tally, Array]  # the model's, and how many barred pairs the solution holds
@@ -59,8 +60,7 @@ class Ruled(Problem):
         return self.outcome(self.tally(solution))
 
     def tally(self, solution: Array) -> RuledTally:
-        barred = jnp.asarray(self.board.barred)[self.board.pairs(solution)]
-        return self.model.tally(self._bits(solution)), barred.sum(dtype=np.int32)
+        return self.model.tally(self._bits(solution)), self.board.barred_count(solution)
 
     def outcome(self, tally: RuledTally) -> tuple[Array, Array]:
         scores, violation = self.model.outcome(tally[0])
@@ -125,8 +125,12 @@ class Ruled(Problem):
         return self.model.prices()
 
     def loop_guide(self, prices: Prices) -> SwitchedGuide:
-        guide = self.model.loop_guide(prices)._replace(values_of=lambda plan: self.model.values(self._bits(plan)))
-        return SwitchedGuide(guide, jax.tree.map(jnp.asarray, self.board))
+        return switched_guide(self.model.loop_guide(prices), self.board)
+
+    def padded(self) -> Padded | None:
+        if not (is_built_in(self) and is_worth_padding(self.model)):
+            return None
+        return zero_padded(PaddedRuled(PaddedModel(self.model), self.board), self.encoding)
 
     def bound(self, guide: Prices) -> np.ndarray:
         return self.model.bound(guide)

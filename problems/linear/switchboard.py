@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -31,6 +32,10 @@ class Switchboard(NamedTuple):
     def bits(self, solution: Array, size: int) -> Array:
         """Traced. An (n,) solution -> the (N,) variables, with 0 for a real one."""
         return jnp.zeros(size + 1, np.int8).at[jnp.asarray(self.variable)[self.pairs(solution)]].set(1)[:-1]
+
+    def barred_count(self, solution: Array) -> Array:
+        """Traced. How many barred pairs an (n,) solution holds."""
+        return jnp.asarray(self.barred)[self.pairs(solution)].sum(dtype=np.int32)
 
     def host_bits(self, solutions: np.ndarray, size: int) -> np.ndarray:
         """The same for (P, n) solutions."""
@@ -62,3 +67,9 @@ class SwitchedGuide(NamedTuple):
 
     def solution(self, values: Array) -> Array:
         return self.board.solutions(self.guide.solution(values))
+
+
+def switched_guide(guide: ModelGuide, board: Switchboard) -> SwitchedGuide:
+    """From the guide of the model alone."""
+    on_plans = guide._replace(values_of=lambda plan: guide.values_of(board.bits(plan, len(guide.tables.column))))
+    return SwitchedGuide(on_plans, jax.tree.map(jnp.asarray, board))

@@ -8,17 +8,21 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
+from eojax.algorithms.guided.orders import padded_order
 from eojax.algorithms.guided.pace import Pace
 from eojax.details import Details, Map, Route, held_pairs
 from eojax.encoding import Labels
 from eojax.encodings.permutation import Permutation
 from eojax.errors import InputError
-from eojax.problem import Objective, Problem, Work, signs
+from eojax.padding import Padded
+from eojax.problem import Objective, Problem, Work, is_built_in, signs
 from eojax.spread import long_front_capacity
 from eojax.units import common_unit, in_batches
 from eojax.validation import NamesOrSenses, check_entries, check_objective_count, names, names_and_senses, numbers
 
 from . import deltas
+from .padded_tour import PaddedTour, room_for
+from .search.moves import Legs
 from .search.nearest import Nearest, blank_nearest, find_nearest
 from .search.tour_guide import TourGuide, tour_pace
 
@@ -74,7 +78,7 @@ class Tour(Problem):
         check_entries("cost", self.costs, lambda kind, one, other: f"{stops[one]} to {stops[other]} in {titles[kind]}")
         self.costs.flags.writeable = False  # the counts below would not follow a change
         self.maps = _maps(coordinates, titles, size)
-        self.most_points = long_front_capacity(size)
+        self.most_points = long_front_capacity(room_for(size))
         self._count_in_units()
 
     def _count_in_units(self) -> None:
@@ -119,10 +123,15 @@ class Tour(Problem):
         return blank_nearest(self.encoding.size, len(self.objectives), self.symmetric)
 
     def prices(self) -> Nearest:
-        return find_nearest(self.legs, self.symmetric)
+        return find_nearest(self.legs, self.symmetric, self.encoding.size)
 
     def loop_guide(self, prices: Nearest) -> TourGuide:
-        return TourGuide(self.legs, prices, self.symmetric)
+        return TourGuide(Legs(self.legs, np.int32(self.encoding.size)), prices, self.symmetric)
+
+    def padded(self) -> Padded | None:
+        if not is_built_in(self):
+            return None
+        return padded_order(PaddedTour(self.legs, self.symmetric), self.encoding)
 
     def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return in_batches(self._objectives, solutions, self.encoding.size), np.zeros(len(solutions))

@@ -92,7 +92,7 @@ def test_a_block_of_moves_has_the_scores_of_full_evaluations():
 
     @jax.jit
     def ours(tables, order, move, length):
-        scope = Scope(NATIVE, tables, problem.objectives)
+        scope = Scope(NATIVE, tables, problem.objectives, np.int32(size))
         heads = extended(scope, no_heads(tables, problem.objectives), order, move.source // 2)
         heads = extended(scope, heads, order, move.source + 1)
         return (
@@ -135,14 +135,18 @@ def test_the_search_alone_finds_the_enumerated_front(name):
 
 
 def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
-    problem, steps = FlowShop(*shop_arrays(0, 45, 2)), np.int32(1024)
+    plain, steps = FlowShop(*shop_arrays(0, 45, 2)), np.int32(1024)
+    problem, widened, narrowed = plain.padded()
     with jax.enable_x64(True):
-        algorithm, state = started(problem)
+        algorithm, state = started(
+            problem, widened(np.random.default_rng(0).permuted(np.tile(np.arange(45), (64, 1)), axis=1))
+        )
         native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
         walks = jax.device_get(native(algorithm, problem, state, np.True_, steps)[0].members.guided.walk)
         lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.True_, steps)[0].members
     assert_same(walks, lockstep.guided.walk)
     held, whole = np.isfinite(walks.finds.energies), walks.waiting == 0
     for orders, scores in (walks.anchor, [part[whole] for part in walks.now], [part[held] for part in walks.finds[:2]]):
-        assert (np.sort(orders) == np.arange(45)).all() and (problem.measure(orders)[0] == scores).all() and len(orders)
+        assert (np.sort(orders) == np.arange(64)).all() and (widened(narrowed(orders)) == orders).all()
+        assert (plain.measure(narrowed(orders))[0] == scores).all() and len(orders)
     assert any("count-leading-zeros(" in loop and " log(" in loop for loop in native_loops(native.as_text()))

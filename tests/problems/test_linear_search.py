@@ -107,9 +107,9 @@ def test_a_loop_over_many_shapes_stays_under_the_limit_on_memory_maps(monkeypatc
         eojax.solve(Linear({"a": (np.arange(size), "min"), "b": (np.ones(size), "max")}, bounds=(0, 1)), iterations=9)
         return compilation.map_share()
 
-    first, second = share_after(21), share_after(22)
+    first, second = share_after(70), share_after(140)
     monkeypatch.setattr(compilation, "_MOST_MAP_SHARE", first)
-    assert first < second and max(share_after(23), share_after(24)) < second + (second - first) / 2
+    assert first < second and max(share_after(280), share_after(560)) < second + (second - first) / 2
 
 
 def partitioning(elements):

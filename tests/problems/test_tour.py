@@ -19,7 +19,7 @@ from eojax.problems import Tour
 from eojax.problems.tour.search.chain import MOST_LINKS, chained
 from eojax.problems.tour.search.exchanges import Scope, best_exchange
 from eojax.problems.tour.search.lists import neighbour_lists
-from eojax.problems.tour.search.moves import Move, moved, position_of, scores_after
+from eojax.problems.tour.search.moves import Legs, Move, moved, position_of, scores_after
 from eojax.problems.tour.search.nearest import assignment_prices
 from eojax.runtime.engines import programs
 
@@ -86,6 +86,7 @@ def test_every_move_and_the_best_exchange_are_those_of_plain_lists(symmetric):
     costs, weights = both_ways(tour_costs(3, size=8)) if symmetric else tour_costs(3, size=8), np.array([1, 0.5])
     problem, moves = Tour(costs), every_move(8)
     tours = np.random.default_rng(0).permuted(np.tile(np.arange(8), (20, 1)), axis=1)
+    padded, widened, _ = problem.padded()
 
     @jax.jit
     def ours(legs, nearest, tour, scores, margin):
@@ -103,9 +104,9 @@ def test_every_move_and_the_best_exchange_are_those_of_plain_lists(symmetric):
         before, expected = np.array(plain_scores(costs, tour)), np.array([plain_move(tour, *move) for move in moves])
         with jax.enable_x64(True):
             after, (found, gains, scores) = jax.device_get(
-                ours(problem.legs, problem.prices().places[0], tour, before, 0.0)
+                ours(padded.legs, padded.prices().places[0], widened(tour[None])[0], before, 0.0)
             )
-        assert (after.tour == expected).all() and (after.stops == expected.argsort(axis=1)).all()
+        assert (after.tour == widened(expected)).all() and (after.stops == after.tour.argsort(axis=1)).all()
         assert (after.scores == problem.measure(expected)[0]).all()
         # The gain rule loses nothing if costs are the same both ways; and otherwise no move that reverses nothing.
         sure = after.scores if symmetric else after.scores[moves[:, 3] < 2]
@@ -159,7 +160,8 @@ def test_a_chain_is_that_of_plain_lists():
     problem = Tour(costs := random.integers(10**6, size=(size, size)))
 
     @jax.jit
-    def ours(legs, nearest, tour, scores, place):
+    def ours(counts, nearest, tour, scores, place):
+        legs = Legs(counts, np.int32(size))
         lists = neighbour_lists(legs, np.ones(1), nearest, tour[None], 0)[0]
         position, scope = position_of(NATIVE, legs, False, tour, scores), Scope(NATIVE, legs, np.ones(1), lists)
         return chained(scope, position, place, 0.0, jax.numpy.uint32(0)), lists.places[size:]
@@ -212,9 +214,12 @@ def test_identical_places_barred_legs_and_ties():
 
 @pytest.mark.slow
 def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
-    problem, steps = Tour(tour_costs(0, size=40)), np.int32(240)
+    plain, steps = Tour(tour_costs(0, size=37)), np.int32(240)
+    problem, widened, narrowed = plain.padded()
     with jax.enable_x64(True):
-        algorithm, state = started(problem)
+        algorithm, state = started(
+            problem, widened(np.random.default_rng(0).permuted(np.tile(np.arange(37), (64, 1)), axis=1))
+        )
         native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
         members = native(algorithm, problem, state, np.True_, 0 * steps)[0].members
         episode = members.guided.episode._replace(turning_age=np.int32([0, 100, 200, 300]))
@@ -225,7 +230,8 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
     assert_same(walks, lockstep.guided.walk)
     held = np.isfinite(walks.finds.energies)
     for tours, scores in (walks.position[::2], walks.anchor[::2], (walks.finds.values[held], walks.finds.scores[held])):
-        assert (np.sort(tours) == np.arange(40)).all() and (problem.measure(tours)[0] == scores).all()
+        assert (np.sort(tours) == np.arange(40)).all() and (widened(narrowed(tours)) == tours).all()
+        assert (plain.measure(narrowed(tours))[0] == scores).all()
     assert (harvest.scores[:, :-1][held] == walks.finds.scores[held]).all() and held.any()
     assert any("count-leading-zeros(" in loop and " log(" in loop for loop in native_loops(native.as_text()))
 

@@ -23,6 +23,7 @@ class Scope(NamedTuple):
     loops: Loops
     tables: Tables
     objectives: Objectives
+    size: Any  # () the jobs that are not padding, which come first in every order
 
 
 class Heads(NamedTuple):
@@ -57,7 +58,7 @@ def moved(order: Array, move: Move) -> Array:
 
 def extended(scope: Scope, heads: Heads, order: Array, count: Array) -> Heads:
     """The heads of at least the first `count` jobs."""
-    (loops, tables, objectives), machines = scope, scope.tables.times.shape[1]
+    (loops, tables, objectives, _), machines = scope, scope.tables.times.shape[1]
 
     def one_job(position: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
         job, row = get(order, position), (position + 1) * (machines + 1)
@@ -83,7 +84,7 @@ def idle_time(scope: Scope, heads: Heads, order: Array, position: Array) -> Arra
 
 def _after_partners(scope: Scope, order: Array, first: Array, free: Array, totals: tuple) -> tuple[Array, tuple]:
     """(m, LANES) free times and the totals, once each lane's own job from `first` on has come next."""
-    loops, tables, objectives = scope
+    loops, tables, objectives, _ = scope
     jobs = take(order, jnp.minimum(first + np.arange(LANES, dtype=np.int32), len(order) - 1))
 
     def one_machine(machine: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -100,7 +101,7 @@ def block_scores(scope: Scope, heads: Heads, order: Array, move: Move, length: A
     The heads must reach its source or target, whichever is earlier. A swap's target must come after its source.
     A lane whose target is past the length means nothing.
     """
-    (loops, tables, objectives), (source, first, swaps) = scope, move
+    (loops, tables, objectives, _), (source, first, swaps) = scope, move
     machines, lane = tables.times.shape[1], np.arange(LANES, dtype=tables.times.dtype)
 
     def facts(position: Array) -> tuple[Array, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -10,6 +10,7 @@ from jax import Array
 
 from eojax.algorithms.guided.finds import no_finds
 from eojax.algorithms.guided.guided_settings import GuidedSettings
+from eojax.algorithms.guided.orders import shuffled
 from eojax.algorithms.guided.pace import Pace, period_of
 from eojax.algorithms.guided.protocols import Tuning
 from eojax.algorithms.guided.weightings import draw_weighting
@@ -50,6 +51,7 @@ class ShopGuide(NamedTuple):
     tables: Tables
     objectives: Objectives
     units: Array  # (k,) as `scores.units` gives
+    size: Any  # () int32, as in `Scope`
 
     def launch(self, loops: Loops, front: Front, tuning: Tuning, bits: Array) -> Member:
         def happens(purpose: int, share: Array | float) -> Array:
@@ -58,14 +60,14 @@ class ShopGuide(NamedTuple):
         def between(purpose: int, ends: tuple[float, float]) -> Array:
             return draws.log_uniform(draws.stream(bits, purpose), *ends).astype(float)
 
-        size, heat = len(self.tables.due), tuning.temperature / GuidedSettings.temperature
+        size, heat = self.size, tuning.temperature / GuidedSettings.temperature
         is_makespan = np.array([kind == MAKESPAN for kind, _ in self.objectives])
         end_shares = np.where(is_makespan, _MAKESPAN_END_SHARE, _OTHER_ENDS_SHARE / len(is_makespan))
         weights, _, row = draw_weighting(front, self.units, end_shares, draws.stream(bits, 0))
         fresh = (front.size == 0) | happens(1, _FRESH_SHARE)
-        shuffled = jnp.argsort(draws.fan_out(draws.stream(bits, 2), size))
-        order = jnp.where(fresh, shuffled, get(front.solutions, row)).astype(np.int32)
-        now = Schedule(order, of_order(self.tables, self.objectives, order))
+        random = shuffled(draws.stream(bits, 2), size, len(self.tables.due))
+        order = jnp.where(fresh, random, get(front.solutions, row)).astype(np.int32)
+        now = Schedule(order, of_order(self.tables, self.objectives, order, size))
         makespan_share = (weights * self.units * is_makespan).sum()
         least, most = _REBUILDING_SHARES
         rebuilds = happens(3, least + (most - least) * makespan_share**_REBUILDING_POWER)
@@ -73,7 +75,7 @@ class ShopGuide(NamedTuple):
             weights=weights,
             corner=get(front.scores, row),
             steepness=jnp.where(~fresh & happens(4, _STEEP_SHARE), between(5, _STEEPNESS), 0),
-            noise=jnp.where(rebuilds, _TIE_NOISE, heat * between(6, _ANNEALING) / size**0.5),
+            noise=jnp.where(rebuilds, _TIE_NOISE, heat * between(6, _ANNEALING) / jnp.sqrt(size.astype(float))),
             cooling=jnp.log(jnp.maximum(tuning.cooling, TINY)) / tuning.lifetime,
             swap_share=jnp.where(rebuilds, 0, _SWAP_SHARE).astype(np.float32),
             patience=jnp.where(rebuilds, size, _NEVER).astype(np.int32),
@@ -85,7 +87,7 @@ class ShopGuide(NamedTuple):
         return Member(episode, Walk(now, now, heads, waiting, zero, zero, finds))
 
     def stepper(self, loops: Loops, episode: Episode, front: Front, widths: Array) -> Callable[[Walk, Array], Walk]:
-        return partial(step, Scope(loops, self.tables, self.objectives), episode, front, widths)
+        return partial(step, Scope(loops, self.tables, self.objectives, self.size), episode, front, widths)
 
     def present(self, walk: Walk) -> Array:
         return walk.now.order

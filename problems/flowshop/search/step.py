@@ -20,11 +20,11 @@ Choice = tuple[Array, Array, Array]  # a noisy energy, a target, and the (k,) sc
 
 def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk, bits: Array) -> Walk:
     """`widths` holds equally likely numbers of jobs, of which the one with most regret is taken out first."""
-    loops, size = scope.loops, len(walk.now.order)
+    loops, size = scope.loops, scope.size
     walk = loops.when(walk.quiet >= episode.patience, lambda now: _destroyed(scope, episode, widths, now, bits), walk)
     (order, before), rebuilding, waiting = walk.now, walk.waiting > 0, jnp.maximum(walk.waiting - 1, 0)
     length = size - waiting
-    source = lax.select(rebuilding, length - 1, lax.rem(walk.age, np.int32(size)))
+    source = lax.select(rebuilding, length - 1, lax.rem(walk.age, size))
     swaps = ~rebuilding & (draws.uniform(draws.stream(bits, 2)) < episode.swap_share) & (source < size - 1)
     begin = lax.select(rebuilding, np.int32(0), _aim(source, swaps, size, bits) - LANES // 2)
     noise = episode.noise * jnp.exp(episode.cooling * walk.age)
@@ -49,7 +49,7 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
     blocks = lax.select(rebuilding, (length + LANES - 1) // LANES, np.int32(1))
     heads, (_, target, scores) = loops.fold(0, blocks, scan, (walk.heads, staying))
     order = loops.when(source != target, lambda order: moved(order, Move(source, target, swaps)), order)
-    unchanged = lax.select(source == target, np.int32(size), jnp.minimum(source, target))
+    unchanged = lax.select(source == target, size, jnp.minimum(source, target))
     energy, is_new = episode.energy(scores), (waiting == 0) & (rebuilding | (scores != before).any())
     return walk._replace(
         now=Schedule(order, scores),
@@ -61,20 +61,20 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
     )
 
 
-def _aim(source: Array, swaps: Array, size: int, bits: Array) -> Array:
+def _aim(source: Array, swaps: Array, size: Array, bits: Array) -> Array:
     """The position in the middle of a step's block."""
-    reach = lax.select(draws.uniform(draws.stream(bits, 4)) < _FAR_SHARE, np.int32(size), np.int32(LANES // 2 - 1))
+    reach = lax.select(draws.uniform(draws.stream(bits, 4)) < _FAR_SHARE, size, np.int32(LANES // 2 - 1))
     low = lax.select(swaps, source + 1, jnp.maximum(source - reach, 0))
     return low + draws.within(draws.stream(bits, 3), jnp.minimum(source + reach + 1, size) - low)
 
 
 def _destroyed(scope: Scope, episode: Episode, widths: Array, walk: Walk, bits: Array) -> Walk:
     """A local optimum becomes the anchor if it passes Metropolis's test. Some jobs then leave the anchor's order."""
-    loops, size = scope.loops, len(walk.now.order)
+    loops, size = scope.loops, scope.size
     allowed = episode.energy(walk.anchor.scores) - episode.temperature * jnp.log(draws.uniform(draws.stream(bits, 0)))
     accepted = episode.energy(walk.now.scores) <= allowed
     anchor = jax.tree.map(lambda new, old: lax.select(accepted, new, old), walk.now, walk.anchor)
-    heads = extended(scope, walk.heads._replace(known=walk.heads.known * accepted), anchor.order, jnp.int32(size))
+    heads = extended(scope, walk.heads._replace(known=walk.heads.known * accepted), anchor.order, size)
 
     def drawn(purpose: int, turn: Array, count: Array | int) -> Array:
         return draws.within(draws.at_iteration(draws.stream(bits, purpose), turn), count)

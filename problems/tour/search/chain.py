@@ -31,9 +31,13 @@ def chained(scope: Scope, position: Position, place: Array, temperature: Array, 
 
     Each option has up to `temperature` added at random, so that chains from one tour differ.
     """
-    loops, size, width = scope.loops, len(position.tour), scope.lists.places.shape[1]
+    loops, size, width = scope.loops, scope.legs.size, scope.lists.places.shape[1]
     places, energies = (part.ravel() for part in scope.lists)
     last, goal = get(position.tour, wrapped(get(position.stops, place) - 1, size)), scope.energy(position.scores)
+
+    def entering(place: Array) -> Array:
+        """Where the list of the legs into the place begins."""
+        return (len(position.tour) + place) * width
 
     def energy(one: Array, other: Array) -> Array:
         return scope.energy(leg(scope.legs, one, other))
@@ -59,14 +63,14 @@ def chained(scope: Scope, position: Position, place: Array, temperature: Array, 
                 loss = lead + first_loss + second_loss
                 closed = loss + energy(last, loose)
                 jitter = draws.uniform(draws.at_iteration(noise, entry * width + other_entry)) * temperature
-                hoped = loss + get(energies, (size + loose) * width) + jitter  # if the best leg could close it
+                hoped = loss + get(energies, entering(loose)) + jitter  # if the best leg could close it
                 key = lax.select(closed < 0, closed, lax.select(hoped < 0, 1 / (1 - hoped), 1 + hoped))  # gains first
                 return lax.select(middle < end, key, none[0]), middle, end
 
             allowed = (end < size) & (get(places, entry) != chain.barred)
-            return loops.best((size + after) * width, (size + after) * width + width * allowed, second_leg, none)
+            return loops.best(entering(after), entering(after) + width * allowed, second_leg, none)
 
-        key, middle, end = loops.best((size + chain.place) * width, (size + chain.place + 1) * width, first_leg, none)
+        key, middle, end = loops.best(entering(chain.place), entering(chain.place + 1), first_leg, none)
 
         def made(now: _Chain) -> _Chain:
             move = Move(start, middle, end, np.int32(TRADED))

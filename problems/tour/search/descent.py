@@ -21,7 +21,7 @@ _HOPS = 8  # from neighbour to neighbour, between a kick's cuts; with fewer, mos
 
 def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk, bits: Array) -> Walk:
     """One step: examine the next place on the agenda, or if there is none, kick."""
-    loops, size = scope.loops, len(walk.position.tour)
+    loops, size = scope.loops, scope.legs.size
     settled, place = walk.agenda.top == size, walk.agenda.top
 
     def judged(now: tuple) -> tuple:
@@ -58,7 +58,7 @@ def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: W
     def make(turn: Array, now: tuple[Position, Agenda]) -> tuple[Position, Agenda]:
         middle, end = lax.select(turn > 0, move.end, move.middle), lax.select(turn > 0, further, move.end)
         made = move._replace(middle=middle, end=end)
-        scores, ends = scores_after(scope.legs, now[0], made), jnp.stack(end_places(now[0].tour, made))
+        scores, ends = scores_after(scope.legs, now[0], made), jnp.stack(end_places(now[0].tour, made, size))
         woken = loops.fold(0, len(ends), lambda at, agenda: _with_place(agenda, get(ends, at)), now[1])
         return moved(loops, scope.legs, now[0], made, scores), woken
 
@@ -79,7 +79,7 @@ def _kick(scope: Scope, position: Position, widths: Array, bits: Array) -> tuple
 
     It puts three stretches in the reverse order, which no one exchange can undo.
     """
-    loops, lists, size = scope.loops, scope.lists, len(position.tour)
+    loops, lists, size = scope.loops, scope.lists, scope.legs.size
 
     def regret(turn: Array) -> tuple[Array, Array]:
         stop = draws.within(draws.at_iteration(draws.stream(bits, 1), turn), size)
@@ -95,7 +95,7 @@ def _kick(scope: Scope, position: Position, widths: Array, bits: Array) -> tuple
         return place, put(now[1], lax.div(turn, np.int32(_HOPS)), wrapped(get(position.stops, place) - start, size))
 
     cuts = loops.fold(0, 3 * _HOPS, hop, (get(position.tour, start), jnp.zeros(3, np.int32)))[1]
-    first = jnp.clip(cuts.min(), 1, max(size - 3, 1))
-    second = jnp.clip(cuts.sum(dtype=np.int32) - cuts.min() - cuts.max(), first + 1, max(size - 2, 2))
+    first = jnp.clip(cuts.min(), 1, jnp.maximum(size - 3, 1))
+    second = jnp.clip(cuts.sum(dtype=np.int32) - cuts.min() - cuts.max(), first + 1, jnp.maximum(size - 2, 2))
     third = jnp.clip(cuts.max(), second + 1, size - 1)
-    return jnp.int32(min(size - 2, 2)), Move(start, first, second, np.int32(TRADED)), third
+    return jnp.minimum(size - 2, 2), Move(start, first, second, np.int32(TRADED)), third

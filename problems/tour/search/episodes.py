@@ -8,6 +8,7 @@ from jax import Array, lax
 
 from eojax.algorithms.guided.finds import no_finds
 from eojax.algorithms.guided.guided_settings import GuidedSettings
+from eojax.algorithms.guided.orders import shuffled
 from eojax.algorithms.guided.protocols import Tuning
 from eojax.algorithms.guided.weightings import Weighting, draw_weighting
 from eojax.kernels import draws
@@ -15,10 +16,9 @@ from eojax.kernels.arrays import take
 from eojax.kernels.loops import Loops, get
 from eojax.problem import Front
 
-from ..deltas import leg_scores
 from .lists import neighbour_lists
 from .member import Agenda, Episode, Member, Walk
-from .moves import position_of
+from .moves import Legs, position_of
 from .nearest import Nearest
 
 _END_SHARE = 0.1  # of episodes lower one score alone
@@ -37,27 +37,27 @@ _NEVER = 2**31 - 1
 
 
 def launch(
-    loops: Loops, legs: Array, nearest: Nearest, symmetric: bool, front: Front, tuning: Tuning, bits: Array
+    loops: Loops, legs: Legs, nearest: Nearest, symmetric: bool, front: Front, tuning: Tuning, bits: Array
 ) -> Member:
     def chance(purpose: int) -> Array:
         return draws.uniform(draws.stream(bits, purpose))
 
-    size, single = len(legs), legs.shape[2] == 1
-    end_shares = np.full(legs.shape[2], _END_SHARE / legs.shape[2])
+    (room, _, objectives), size = legs.counts.shape, legs.size
+    single, end_shares = objectives == 1, np.full(objectives, _END_SHARE / objectives)
     weighting = draw_weighting(front, nearest.units, end_shares, draws.stream(bits, 0))
     fresh = (front.size == 0) | (chance(1) < _FRESH_SHARE * single)
     tour = lax.cond(
         fresh,
-        lambda: jnp.argsort(draws.fan_out(draws.stream(bits, 2), size)).astype(np.int32),
+        lambda: shuffled(draws.stream(bits, 2), size, room),
         lambda: get(front.solutions, weighting.energies.argmin()).astype(np.int32),
     )
-    position = loops.whole(partial(position_of, loops, legs, symmetric))(tour, leg_scores(legs, tour).sum(axis=0))
+    position = loops.whole(partial(position_of, loops, legs, symmetric))(tour, legs.scores(tour))
 
     rows = _rows_near(front, weighting, _GOOD_TOURS, _GOOD_REACH * front.size / _GOOD_TOURS)
     good = jnp.where(front.size > 0, take(front.solutions, rows), tour[None])
     closest = jnp.abs(nearest.shares - (weighting.weights * nearest.units)[None]).sum(axis=1).argmin()
     lists, used = neighbour_lists(legs, weighting.weights, get(nearest.places, closest), good, _EXPLORED_NEAREST)
-    difference = _typical_difference(lists.energies)
+    difference = _typical_difference(lists.energies, jnp.arange(len(lists.energies)) % room < size)
     heat = difference * tuning.temperature / GuidedSettings.temperature
     descent = (chance(3) < _DESCENDING_SHARE) * _DESCENT * tuning.lifetime
     episode = Episode(
@@ -71,20 +71,21 @@ def launch(
         rows=_rows_near(front, weighting, _ROWS, 1),
     )
     finds, zero = no_finds(tour, position.scores, 1 if single else _SLOTS), jnp.int32(0)
-    agenda = Agenda(jnp.arange(1, size + 1, dtype=np.int32), zero)
+    agenda = Agenda(jnp.arange(1, room + 1, dtype=np.int32), zero)
     return Member(episode, Walk(position, position, agenda, finds.energies, zero, zero, finds))
 
 
-def _typical_difference(energies: Array) -> Array:
+def _typical_difference(energies: Array, counted: Array) -> Array:
     """Between a place's best leg and its third best. A geometric mean, so that a few huge costs count for little."""
     differences = energies[:, :3][:, -1] - energies[:, 0]
-    return jnp.exp(jnp.log(jnp.maximum(differences, _LEAST_DIFFERENCE).astype(np.float32)).mean()).astype(float)
+    logarithms = jnp.log(jnp.maximum(differences, _LEAST_DIFFERENCE).astype(np.float32))
+    return jnp.exp(logarithms.mean(where=counted, dtype=float))
 
 
 def _rows_near(front: Front, weighting: Weighting, count: int, spacing: Array | int) -> Array:
     """(count,) rows of the front, the nearest to the aim first. With two objectives they are that far apart."""
     last = jnp.maximum(front.size - 1, 0)
-    if front.scores.shape[1] != 2:
+    if front.scores.shape[1] > 2:
         ranked = lax.top_k(-weighting.energies.astype(np.float32), min(count, len(front.scores)))[1]
         return take(ranked, jnp.arange(count, dtype=np.int32) % (last + 1))
     turns = np.arange(count)

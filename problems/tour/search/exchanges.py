@@ -15,7 +15,18 @@ from jax import Array, lax
 from eojax.kernels.loops import Loops, get
 
 from .lists import Lists
-from .moves import FIRST_REVERSED, SECOND_REVERSED, TRADED, Move, Position, leg, mirrored, reversal_change, wrapped
+from .moves import (
+    FIRST_REVERSED,
+    SECOND_REVERSED,
+    TRADED,
+    Legs,
+    Move,
+    Position,
+    leg,
+    mirrored,
+    reversal_change,
+    wrapped,
+)
 
 # An option is one int64: less the bits of its gain, whose last ones give way to the move. With a number for each
 # part, XLA would work the gain out again for each.
@@ -29,7 +40,7 @@ class Scope(NamedTuple):
     """What a scan reads."""
 
     loops: Loops
-    legs: Array  # (n, n, k)
+    legs: Legs
     weights: Array  # (k,)
     lists: Lists
     reverses: Any = True  # () whether it is worth trying the moves that begin with a reversal
@@ -66,7 +77,7 @@ def best_exchange(
     It comes after its `Option`'s number, which is negative unless no move loses less than `margin`. `is_wanted` takes
     whether a move does lose less, and the move; it must say no to any that does not.
     """
-    loops, (tour, stops, *_), size = scope.loops, position, len(position.tour)
+    loops, (tour, stops, *_), size = scope.loops, position, scope.legs.size
     symmetric, start, turn = not len(position.returns), get(stops, place), 1 - 2 * backward.astype(np.int32)
 
     def at(offset: Array | int) -> Array:
@@ -86,13 +97,13 @@ def best_exchange(
     def option(valid: Array, loss: Array, middle: Array, end: Array, kind: Array | int) -> Option:
         move = Move(start, jnp.int32(middle), end, jnp.int32(kind))
         if not symmetric:
-            loss += scope.energy(reversal_change(position, forward(move)))
+            loss += scope.energy(reversal_change(position, forward(move), size))
         valid &= loss < margin
         return _packed(valid if is_wanted is None else is_wanted(valid, forward(move)), margin - loss, move)
 
     def over_neighbours(of: Array, entering: Array, gain: Array, best: Callable[[Array, Array], Option]) -> Option:
         """The best option, given each neighbour that leaves enough gain, and that gain."""
-        row = of if symmetric else of + size * (entering != backward)
+        row = of if symmetric else of + len(tour) * (entering != backward)
         count = (get(scope.lists.energies, row) < gain + margin).sum(dtype=np.int32)
         first, (places, energies) = row * scope.lists.places.shape[1], (part.ravel() for part in scope.lists)
         return loops.best(first, first + count, lambda at: best(get(places, at), gain - get(energies, at)), _NO_OPTION)

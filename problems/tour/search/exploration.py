@@ -14,8 +14,8 @@ from .moves import Move, Position, position_of, scores_after, tour_after
 
 def explore(scope: Scope, episode: Episode, front: Front, walk: Walk, bits: Array) -> Walk:
     """One step: examine one place of the tour. After the last place comes another tour."""
-    loops, size = scope.loops, len(walk.position.tour)
-    place = lax.rem(walk.age - episode.turning_age, np.int32(size))
+    loops, size = scope.loops, scope.legs.size
+    place = lax.rem(walk.age - episode.turning_age, size)
 
     def next_tour(now: tuple[Position, Array, Array]) -> tuple[Position, Array, Array]:
         """One of the member's own finds, if any is left."""
@@ -41,7 +41,7 @@ def explore(scope: Scope, episode: Episode, front: Front, walk: Walk, bits: Arra
 
     def kept(finds: Finds) -> Finds:
         scores = scores_after(scope.legs, position, move)
-        return with_find(loops, finds, lambda: tour_after(position.tour, move), scores, scope.energy(scores))
+        return with_find(loops, finds, lambda: tour_after(position.tour, move, size), scores, scope.energy(scores))
 
     finds = loops.when(loss < 0, kept, walk.finds)
     return walk._replace(position=position, explored=explored, rows_done=done, finds=finds)

@@ -26,7 +26,7 @@ class Episode(NamedTuple):
 class Agenda(NamedTuple):
     """A stack of the places whose legs have changed since they were last examined."""
 
-    below: Any  # (n,) the next place on the stack; n under the last, and `ASLEEP` for a place that is not on it
+    below: Any  # (N,) the next place on the stack; n under the last, and `ASLEEP` for a place that is not on it
     top: Any  # ()
 
 

@@ -12,11 +12,29 @@ from eojax.kernels.loops import Loops, get
 TRADED, FIRST_REVERSED, SECOND_REVERSED = 1, 2, 4  # the bits of a move's kind
 
 
+class Legs(NamedTuple):
+    """The n places may be padded to N. Each added place keeps the stop of its own number, and no move reaches it."""
+
+    counts: Any  # (N, N, k); 0 to and from an added place
+    size: Any  # () n
+
+    def following(self, tour: Array) -> Array:
+        """(N,) the place after each stop's."""
+        return jnp.where(jnp.arange(len(tour)) == self.size - 1, tour[0], jnp.roll(tour, -1))
+
+    def preceding(self, tour: Array) -> Array:
+        return jnp.where(jnp.arange(len(tour)) == 0, get(tour, self.size - 1), jnp.roll(tour, 1))
+
+    def scores(self, tour: Array) -> Array:
+        """(k,) int64"""
+        return take_cell(self.counts, tour, self.following(tour)).sum(axis=0, dtype=np.int64)
+
+
 class Position(NamedTuple):
-    tour: Any  # (n,) the place at each stop
-    stops: Any  # (n,) the stop of each place
+    tour: Any  # (N,) the place at each stop
+    stops: Any  # (N,) the stop of each place
     scores: Any  # (k,) int64
-    returns: Any  # (n + 1, k) how much more the legs before each stop cost the other way; (0, k) if never more
+    returns: Any  # (N + 1, k) how much more the legs before each stop cost the other way; (0, k) if never more
 
 
 class Move(NamedTuple):
@@ -31,48 +49,49 @@ class Move(NamedTuple):
     kind: Any  # ()
 
 
-def wrapped(stop: Array, size: int) -> Array:
+def wrapped(stop: Array, size: Array) -> Array:
     """A stop from -n to 2 n - 1 -> the same from 0 to n - 1."""
     return stop + lax.select(stop < 0, jnp.full_like(stop, size), jnp.where(stop >= size, -size, 0).astype(stop.dtype))
 
 
-def leg(legs: Array, one: Array, other: Array) -> Array:
+def leg(legs: Legs, one: Array, other: Array) -> Array:
     """The (k,) counts from one place to the other."""
-    return get(legs.reshape(-1, legs.shape[2]), one.astype(np.int32) * len(legs) + other)
+    return get(legs.counts.reshape(-1, legs.counts.shape[2]), one.astype(np.int32) * len(legs.counts) + other)
 
 
-def _returns(loops: Loops, legs: Array, symmetric: bool, tour: Array) -> Array:
+def _returns(loops: Loops, legs: Legs, symmetric: bool, tour: Array) -> Array:
     if symmetric:
-        return jnp.zeros((0, legs.shape[2]), np.int64)
-    following = jnp.roll(tour, -1)
-    return loops.running_total(take_cell(legs, following, tour).astype(np.int64) - take_cell(legs, tour, following))
+        return jnp.zeros((0, legs.counts.shape[2]), np.int64)
+    following = legs.following(tour)
+    back, forth = take_cell(legs.counts, following, tour), take_cell(legs.counts, tour, following)
+    return loops.running_total(back.astype(np.int64) - forth)
 
 
-def position_of(loops: Loops, legs: Array, symmetric: bool, tour: Array, scores: Array) -> Position:
+def position_of(loops: Loops, legs: Legs, symmetric: bool, tour: Array, scores: Array) -> Position:
     tour = tour.astype(np.int32)
     stops = loops.add_at(jnp.zeros_like(tour), 0, len(tour), lambda stop, _: (get(tour, stop), stop))
     return Position(tour, stops, scores, _returns(loops, legs, symmetric, tour))
 
 
-def end_places(tour: Array, move: Move) -> list[Array]:
+def end_places(tour: Array, move: Move, size: Array) -> list[Array]:
     """The places before and after each of the move's three cuts, in the tour's order."""
     cuts = (0, move.middle, move.end)
-    return [get(tour, wrapped(move.start + cut - before, len(tour))) for cut in cuts for before in (1, 0)]
+    return [get(tour, wrapped(move.start + cut - before, size)) for cut in cuts for before in (1, 0)]
 
 
-def reversal_change(position: Position, move: Move) -> Array:
+def reversal_change(position: Position, move: Move, size: Array) -> Array:
     """(k,) what the move adds by going through stretches the other way."""
-    size, returns = len(position.tour), position.returns
+    returns = position.returns
 
     def before(offset: Array | int) -> Array:
         stop = move.start + offset
-        return get(returns, wrapped(stop, size)) + returns[size] * (stop >= size)
+        return get(returns, wrapped(stop, size)) + returns[-1] * (stop >= size)
 
     first, second = before(move.middle - 1) - before(0), before(move.end - 1) - before(move.middle)
     return first * (move.kind & FIRST_REVERSED > 0) + second * (move.kind & SECOND_REVERSED > 0)
 
 
-def scores_after(legs: Array, position: Position, move: Move) -> Array:
+def scores_after(legs: Legs, position: Position, move: Move) -> Array:
     """(k,)"""
 
     def either(bit: int, one: Any, other: Any) -> Any:
@@ -80,23 +99,22 @@ def scores_after(legs: Array, position: Position, move: Move) -> Array:
         chosen = move.kind & bit > 0
         return lax.select(chosen, other, one), lax.select(chosen, one, other)
 
-    old = end_places(position.tour, move)
+    old = end_places(position.tour, move, legs.size)
     first, second = either(FIRST_REVERSED, *old[1:3]), either(SECOND_REVERSED, *old[3:5])
     heads, tails = (either(TRADED, one, other) for one, other in zip(first, second, strict=True))
     new, scores = [old[0], heads[0], tails[0], heads[1], tails[1], old[5]], position.scores
     for at in range(0, len(old), 2):
         scores = scores + leg(legs, *new[at : at + 2]) - leg(legs, *old[at : at + 2])
-    return scores + reversal_change(position, move) if len(position.returns) else scores
+    return scores + reversal_change(position, move, legs.size) if len(position.returns) else scores
 
 
-def _mapped(stops: Array, move: Move) -> Array:
-    """Where the move takes each of (n,) stops."""
-    size, traded = len(stops), move.kind & TRADED > 0
-    offset = wrapped(stops - move.start, size)
+def _mapped(stops: Array, move: Move, size: Array) -> Array:
+    """Where the move takes each of (N,) stops."""
+    traded, offset = move.kind & TRADED > 0, jnp.where(stops < move.start, stops + size, stops) - move.start
     first = jnp.where(move.kind & FIRST_REVERSED > 0, move.middle - 1 - offset, offset)
     second = jnp.where(move.kind & SECOND_REVERSED > 0, move.end - 1 + move.middle - offset, offset)
     moved = jnp.where(offset < move.middle, first + traded * (move.end - move.middle), second - traded * move.middle)
-    return jnp.where(offset < move.end, wrapped(move.start + moved, size), stops)
+    return jnp.where((offset < move.end) & (stops < size), wrapped(move.start + moved, size), stops)
 
 
 def _undoing(move: Move) -> Move:
@@ -107,17 +125,17 @@ def _undoing(move: Move) -> Move:
     )
 
 
-def mirrored(move: Move, size: int) -> Move:
+def mirrored(move: Move, size: Array) -> Move:
     """A move that counts its stops backward from `start` -> the same one, counting forward."""
     kind = move.kind & TRADED | (move.kind & FIRST_REVERSED) << 1 | (move.kind & SECOND_REVERSED) >> 1
     return Move(wrapped(move.start - move.end + 1, size), move.end - move.middle, move.end, kind)
 
 
-def tour_after(tour: Array, move: Move) -> Array:
-    return take(tour, _mapped(jnp.arange(len(tour), dtype=np.int32), _undoing(move)))
+def tour_after(tour: Array, move: Move, size: Array) -> Array:
+    return take(tour, _mapped(jnp.arange(len(tour), dtype=np.int32), _undoing(move), size))
 
 
-def moved(loops: Loops, legs: Array, position: Position, move: Move, scores: Array) -> Position:
+def moved(loops: Loops, legs: Legs, position: Position, move: Move, scores: Array) -> Position:
     """`scores` are those after the move."""
-    tour = tour_after(position.tour, move)
-    return Position(tour, _mapped(position.stops, move), scores, _returns(loops, legs, not len(position.returns), tour))
+    tour, stops = tour_after(position.tour, move, legs.size), _mapped(position.stops, move, legs.size)
+    return Position(tour, stops, scores, _returns(loops, legs, not len(position.returns), tour))

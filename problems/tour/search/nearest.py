@@ -11,6 +11,7 @@ import numpy as np
 from eojax.algorithms.guided.models.directions import even_shares
 
 _KEPT = 6  # neighbours of each place; with more, the search is slower and no better
+FULL_LISTS = _KEPT + 1  # the fewest places that give each so many
 _PRICED = 32  # neighbours from which the prices are found
 _PRICE_ROUNDS = 12  # more hardly change the ranks
 _MOST_WEIGHTINGS = 32  # between the ends; the ranks then differ little from one to the next
@@ -24,7 +25,7 @@ class Nearest(NamedTuple):
 
     units: Any  # (k,) about the score of a short leg
     shares: Any  # (G, k) of each weighting, in those units
-    places: Any  # (G, sides, n, width) int16
+    places: Any  # (G, sides, N, width) int16
 
 
 def _shares(size: int, objectives: int) -> np.ndarray:
@@ -40,10 +41,10 @@ def blank_nearest(size: int, objectives: int, symmetric: bool) -> Nearest:
     return Nearest(np.ones(objectives), shares, places)
 
 
-def find_nearest(legs: np.ndarray, symmetric: bool) -> Nearest:
-    """From (n, n, k) counts."""
+def find_nearest(legs: np.ndarray, symmetric: bool, room: int) -> Nearest:
+    """From (n, n, k) counts, for tours that are padded to `room` places."""
     size, _, objectives = legs.shape
-    nearest = blank_nearest(size, objectives, symmetric)
+    nearest = blank_nearest(room, objectives, symmetric)
     if size == 1:
         return nearest
     matrices = np.ascontiguousarray(legs.transpose(2, 0, 1), np.float32)
@@ -51,7 +52,7 @@ def find_nearest(legs: np.ndarray, symmetric: bool) -> Nearest:
     solving = len(nearest.shares) * size**3 <= _MOST_SOLVING_WORK
     for shares, places in zip(nearest.shares, nearest.places, strict=True):
         costs = np.einsum("k,kij->ij", (shares / units).astype(np.float32), matrices)
-        places[:] = _ranked(costs, symmetric, solving)[:, :, : places.shape[-1]]
+        places[:, :size] = _ranked(costs, symmetric, solving)[:, :, : places.shape[-1]]
     return nearest._replace(units=units)
 
 

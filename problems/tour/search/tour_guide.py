@@ -16,6 +16,7 @@ from .episodes import launch
 from .exchanges import Scope
 from .exploration import explore
 from .member import Episode, Member, Walk
+from .moves import Legs
 from .nearest import Nearest
 
 _STEPS_PER_PLACE = 24  # between exchanges, roughly. Short episodes cover more weightings, and pass gains on sooner
@@ -30,7 +31,7 @@ def tour_pace(size: int, objectives: int) -> Pace:
 
 
 class TourGuide(NamedTuple):
-    legs: Array
+    legs: Legs
     nearest: Nearest
     symmetric: bool
 

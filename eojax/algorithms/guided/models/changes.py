@@ -72,17 +72,22 @@ def broken_marks(outside: Array) -> Array:
 def broken_row(loops: Loops, tables: Tables, broken: Array, bits: Array) -> Array:
     """A broken row: in the next block that has one after a random block, and so for its word and bit. Or the blank."""
 
-    def next_marked(count: int, word: Array, marked: Callable[[Array], Array]) -> Array:
+    def next_marked(count: Array | int, word: Array, marked: Callable[[Array], Array]) -> Array:
         def place(at: Array) -> Array:
             return lax.select(at < count, at, at - count)
 
         start = draws.within(word, count)
         return place(loops.first(start, start + count - 1, lambda at: marked(place(at))))
 
-    words, first = min(len(broken), _WORDS_PER_BLOCK), jnp.int32(0)
-    if len(broken) > words:
-        blocks = broken.reshape(-1, words)
-        first = words * next_marked(len(blocks), draws.mix(bits), lambda block: get(blocks, block).max() != 0)
+    def spanned(rows: int) -> Array:
+        """How many groups of so many rows there are, without the padding."""
+        return lax.div(tables.own_rows, np.int32(rows)) + 1
+
+    words, first = spanned(ROWS_PER_WORD) if len(broken) > 1 else 1, jnp.int32(0)
+    if len(broken) > _WORDS_PER_BLOCK:
+        words, blocks = _WORDS_PER_BLOCK, broken.reshape(-1, _WORDS_PER_BLOCK)
+        count = spanned(ROWS_PER_WORD * _WORDS_PER_BLOCK)
+        first = words * next_marked(count, draws.mix(bits), lambda block: get(blocks, block).max() != 0)
     place = first + next_marked(words, bits, lambda at: get(broken, first + at) != 0)
     word, turn = get(broken, place), (bits % ROWS_PER_WORD).astype(np.uint64)
     turned = (word << turn) | (word >> ((ROWS_PER_WORD - turn) % ROWS_PER_WORD))

@@ -1,17 +1,16 @@
 """Beginning an episode: a member's aim, temperament, start and core."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from ....kernels import draws
 from ....kernels.arrays import take
-from ....kernels.loops import Loops, get
+from ....kernels.loops import Loops, get, put
 from ....problem import Front
 from ..finds import no_finds
 from ..protocols import Tuning
@@ -65,7 +64,7 @@ def _chance(bits: Array, purpose: int, share: Array | float) -> Array:
     return draws.uniform(draws.stream(bits, purpose)) < share
 
 
-def _aim(prices: Prices, front: Front, bits: Array) -> tuple[_Aim, Array, Array, Array]:
+def _aim(prices: Prices, directions: Array | int, front: Front, bits: Array) -> tuple[_Aim, Array, Array, Array]:
     """A direction, the row of the front to start from, the (k,) corner, and whether the aim is on the hull."""
     scores, last = front.scores.astype(float), jnp.maximum(front.size, 1) - 1
     row = draws.within(draws.stream(bits, 0), last + 1)
@@ -78,7 +77,7 @@ def _aim(prices: Prices, front: Front, bits: Array) -> tuple[_Aim, Array, Array,
         row = jnp.minimum(row + _chance(bits, 3, 0.5), last)
     on_hull = _chance(bits, 4, _HULL_SHARE) | (front.size == 0)
     suited = (_weighted(prices.weights, get(scores, row)) - prices.floors).argmin().astype(np.int32)
-    direction = jnp.where(on_hull, draws.within(draws.stream(bits, 5), len(prices.floors)), suited)
+    direction = jnp.where(on_hull, draws.within(draws.stream(bits, 5), directions), suited)
     other = get(get(prices.neighbours, direction), draws.within(draws.stream(bits, 6), NEIGHBOURS))
     aim = _Aim(direction, other, draws.uniform(draws.stream(bits, 7)) / 2)
     best = _weighted(scores, aim.mixed(prices.weights)).argmin().astype(np.int32)
@@ -96,25 +95,36 @@ def _shifted(tables: Tables, prices: Prices, values: Array, bits: Array) -> tupl
     return jnp.clip(values + held * jnp.where(down, -strides, strides) * tables.stride, tables.low, tables.high), held
 
 
-def _position(tables: Tables, values: Array, leaning: Array) -> Position:
+def _position(loops: Loops, tables: Tables, values: Array, leaning: Array) -> Position:
     """Each choice takes the option that the (N + 1,) `leaning` favours, and the other columns their `values`."""
-    columns, count = jnp.arange(len(values), dtype=np.int32), tables.blank_choice + 1
-    most = jax.ops.segment_max(leaning, tables.choice, count, indices_are_sorted=True)
-    favoured = jnp.where(leaning >= take(most, tables.choice), columns, 0)
-    held = jax.ops.segment_max(favoured, tables.choice, count, indices_are_sorted=True).at[-1].set(tables.blank_column)
+
+    def favoured(choice: Array, _: Array) -> tuple[Array, Array]:
+        """Of equals the last, which is the empty option if there is one."""
+        start, stop = get(tables.choice_starts, choice), get(tables.choice_starts, choice + 1)
+
+        def option(back: Array) -> tuple[Array, Array]:
+            return -get(leaning, stop - 1 - back), stop - 1 - back
+
+        return choice, loops.best(0, stop - start, option, (jnp.asarray(np.inf, leaning.dtype), start))[1]
+
+    def term(at: Array, _: Array) -> tuple[Array, Array]:
+        column, each = get(tables.row_entries, at)
+        return get(tables.entry_rows, at), each * get(values, column)
+
+    held = loops.add_at(jnp.zeros(tables.blank_choice + 1, np.int32), 0, tables.blank_choice, favoured)
+    held, columns = put(held, tables.blank_choice, tables.blank_column), jnp.arange(len(values), dtype=np.int32)
     values = jnp.where(tables.choice == tables.blank_choice, values, take(held, tables.choice) == columns)
-    terms = tables.row_entries[:, 1] * take(values, tables.row_entries[:, 0])
-    sums = jax.ops.segment_sum(terms, tables.entry_rows, len(tables.row_low), mode="promise_in_bounds")
+    sums = loops.add_at(jnp.zeros_like(tables.row_low), 0, tables.row_starts[-1], term)
     broken = broken_marks((sums < tables.row_low) | (sums > tables.row_high))
-    scores = values @ tables.costs + tables.offsets
+    scores = (values[:, None] * tables.costs).sum(axis=0) + tables.offsets
     return Position(values.astype(tables.low.dtype), held, sums, broken, scores)
 
 
 def _core(loops: Loops, tables: Tables, wanted: Array) -> tuple[Array, Array, Array, Array]:
     """The lists of an `Episode`, for the (N + 1,) wanted columns. A choice that has just one is left out."""
     before = loops.running_count(wanted)[1]
-    options = jnp.diff(take(before, tables.choice_starts)).at[-1].set(2)
-    wanted = (wanted & (take(options, tables.choice) > 1)).at[-1].set(False)
+    options = put(jnp.diff(take(before, tables.choice_starts)), tables.blank_choice, 2)
+    wanted = put(wanted & (take(options, tables.choice) > 1), tables.blank_column, False)
     entries, entries_before = loops.running_count(take(wanted, tables.row_entries[:, 0]))
     return *loops.running_count(wanted), entries, take(entries_before, tables.row_starts)
 
@@ -123,16 +133,17 @@ def launch(
     loops: Loops,
     tables: Tables,
     prices: Prices,
+    directions: Array | int,
     values_of: Callable[[Array], Array],
     front: Front,
     tuning: Tuning,
     bits: Array,
 ) -> Member:
-    """`values_of` gives the counted values of one of the front's solutions."""
+    """It aims along one of the first `directions`. `values_of` gives a solution's counted values."""
     lows, highs = np.array([*_RANGES.values()], np.float32).T
     numbers = draws.log_uniform(draws.fan_out(draws.stream(bits, 10), len(lows)), lows, highs).astype(float)
     drawn: dict[str, Any] = dict(zip(_RANGES, numbers, strict=True))
-    aim, row, corner, on_hull = _aim(prices, front, draws.stream(bits, 11))
+    aim, row, corner, on_hull = _aim(prices, directions, front, draws.stream(bits, 11))
     weights, loss, blind = aim.mixed(prices.weights), aim.mixed(prices.losses), front.size == 0
     gap = (weights * get(front.scores, row)).sum() - aim.mixed(prices.floors)
     unit = jnp.sqrt(loss * jnp.where(blind, _BLIND_GAP * loss, jnp.maximum(gap, _LEAST_GAP * loss)))
@@ -146,7 +157,8 @@ def launch(
     )
     values = jnp.where(fresh, jnp.round(relaxed).astype(np.int64) + tables.low, known)
     values, held = _shifted(tables, prices, jnp.clip(values, tables.low, tables.high), draws.stream(bits, 13))
-    position = _position(tables, values, jnp.where(fresh, relaxed, known + 0.5 * (tables.variable < 0)))
+    leaning = jnp.where(fresh, relaxed, known + 0.5 * (tables.variable < 0))
+    position = loops.whole(partial(_position, loops, tables))(values, leaning)
 
     switches = ((prices.hold_chance > 0) & (prices.log_reach == 0)).any()
     reduced, wide = aim.mixed(prices.reduced_costs), blind | _chance(bits, 14, jnp.where(switches, *_WIDE_CORE_SHARES))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
@@ -23,9 +23,11 @@ class ModelGuide(NamedTuple):
     tables: Tables
     prices: Prices
     values_of: Callable[[Array], Array]
+    directions: Any = None  # () how many of the prices' are their own, if the rest only pad them
 
     def launch(self, loops: Loops, front: Front, tuning: Tuning, bits: Array) -> Member:
-        return launch(loops, self.tables, self.prices, self.values_of, front, tuning, bits)
+        directions = len(self.prices.floors) if self.directions is None else self.directions
+        return launch(loops, self.tables, self.prices, directions, self.values_of, front, tuning, bits)
 
     def stepper(self, loops: Loops, episode: Episode, front: Front, widths: Array) -> Callable[[Walk, Array], Walk]:
         return partial(step, scope_of(loops, self.tables, episode), front, widths)

@@ -12,7 +12,7 @@ _SHORTEST = 64  # shorter tables would save nothing, and would vary more
 _NEVER_CHEAP = 1e30  # a reduced cost that keeps a column out of every core
 
 
-def _size_class(count: int) -> int:
+def room_for(count: int) -> int:
     return max(1 << (count - 1).bit_length(), _SHORTEST)
 
 
@@ -21,10 +21,13 @@ def _longer(array: np.ndarray, more: int) -> np.ndarray:
     return np.concatenate([array, np.repeat(array[-1:], more, axis=0)])
 
 
-def padded_tables(tables: Tables) -> Tables:
+def padded_tables(tables: Tables, least: tuple[int, int, int] = (0, 0, 0)) -> Tables:
+    """With room for at `least` so many columns, rows and entries, the blank ones included."""
     old = tables.blank_column, tables.blank_row, len(tables.entry_rows) - 1
-    columns, rows, entries = (_size_class(count + 1) - count - 1 for count in old)
-    choices = _size_class(tables.blank_choice) - tables.blank_choice if tables.blank_choice else 0
+    columns, rows, entries = (room_for(max(count + 1, own)) - count - 1 for count, own in zip(old, least, strict=True))
+    # Nearly every choice has two options, so this length changes only with that of the columns.
+    most_choices = room_for(max(tables.blank_choice, (old[0] + columns + 1) // 2))
+    choices = most_choices - tables.blank_choice if tables.blank_choice else 0
     per_column = ("column_starts", "shared_stops", "low", "high", "stride", "choice", "costs", "variable")
     more = dict.fromkeys(per_column, columns) | dict.fromkeys(("row_starts", "row_low", "row_high", "row_size"), rows)
     more |= dict.fromkeys(("column_entries", "row_entries", "entry_rows"), entries) | {"choice_starts": choices}

@@ -38,10 +38,10 @@ class Prices(NamedTuple):
     infeasible: Any  # () whether it is proven that nothing is feasible
 
 
-def blank_prices(tables: Tables) -> Prices:
-    """Of the right shapes, and nothing more."""
+def blank_prices(tables: Tables, count: int | None = None) -> Prices:
+    """Of the right shapes, and nothing more; for that many directions, or as many as suit the tables."""
     (columns, objectives), rows = tables.costs.shape, len(tables.row_low)
-    count = direction_count(objectives, tables.entries)
+    count = count or direction_count(objectives, tables.entries)
     per_column = np.zeros((count, columns), np.float32)
     return Prices(
         *(

@@ -36,6 +36,7 @@ class Tables(NamedTuple):
     variable: Any  # (N + 1,) as in `Reduced`
     column: Any  # (n,) as there, but a real variable has the blank column too, as a solution leaves it out
     fixed: Any  # (n,) what a solution holds for a variable with the blank column
+    own_rows: Any  # () int32: M before any padding
 
     @property
     def entries(self) -> int:
@@ -113,4 +114,5 @@ def tables_of(model: Reduced, real: np.ndarray) -> Tables:
         variable=ended(model.variable, -1),
         column=np.where(real, size, model.column).astype(np.int32),
         fixed=np.where(real, 0, model.fixed),
+        own_rows=np.int32(len(model.row_low)),
     )
