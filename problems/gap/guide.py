@@ -4,14 +4,16 @@ On a CPU each gather is a kernel of its own, whose launch costs as much as its w
 read together are stored together, and lookups in one table are stacked into one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
-from jax import Array, lax
+import numpy as np
+from jax import Array
 
 from eojax.algorithms.guided import caps
 from eojax.kernels import draws
 from eojax.kernels.arrays import columns, put_own, rough_min, take, take_cell, take_own
+from eojax.kernels.namespaces import least_places, mapped, namespace
 from eojax.problem import Front, Points
 
 from .changes import Change, Partners, best_change
@@ -60,6 +62,7 @@ class GAPGuide(NamedTuple):
     partners: Array  # (G, m, K) the jobs for which the agent is the closest call
     partner_pairs: Array  # (G, m, 2, K) their costs and resources on it
     scales: Array  # (G, 2) a typical gap between a job's two best agents, and a typical resource
+    live: Any = None  # () how many of the jobs are real, if the tables are padded
 
     @property
     def neighbours(self) -> int:
@@ -106,7 +109,8 @@ class GAPGuide(NamedTuple):
         bolder half of the members scale theirs to that cost.
         """
         stake, boldness = jnp.minimum(gap, self.dearest), 2 * draws.uniform(bits) - 1
-        return jnp.where((boldness > 0) & (stake > _HUGE * self.components * loss_scale), stake, 0), boldness
+        jobs = self.components if self.live is None else self.live.astype(jnp.float32)
+        return jnp.where((boldness > 0) & (stake > _HUGE * jobs * loss_scale), stake, 0), boldness
 
     def _regrets(self, rung: Array, jobs: Array, agents: Array) -> Array:
         """(P,) rungs, (P, c) jobs and (P, c) agents -> (P, c) regrets."""
@@ -172,33 +176,33 @@ class GAPGuide(NamedTuple):
         return caps.novelty(front, scores)
 
 
-def build_guide(tables: Tables) -> GAPGuide:
-    """Price the instance, and list for each rung what its members need."""
-    agents, jobs = tables.cost.shape
-    cost = jnp.where(tables.allowed, tables.cost.astype(jnp.float32), BARRED)
-    resource = jnp.where(tables.allowed, tables.resource, 0).astype(jnp.float32)
-    pairs = jnp.stack([cost.T, resource.T], axis=-1)
-    ladder, prices, load_prices = price_ladder(tables, cost, resource)
+def build_guide(tables: Tables, live: Any = None) -> GAPGuide:
+    """Price the instance, and list for each rung what its members need. NumPy or JAX."""
+    xp, (agents, jobs) = namespace(tables.cost), tables.cost.shape
+    cost = xp.where(tables.allowed, tables.cost.astype(np.float32), BARRED)
+    resource = xp.where(tables.allowed, tables.resource, 0).astype(np.float32)
+    pairs = xp.stack([cost.T, resource.T], axis=-1)
+    ladder, prices, load_prices = price_ladder(tables, cost, resource, xp.float32(jobs if live is None else live))
 
     def survey(rung_prices: Array) -> tuple[Array, ...]:
         priced = priced_costs(cost, resource, rung_prices[None])[0]
-        least, best = priced.min(axis=0), priced.argmin(axis=0).astype(jnp.int32)
-        regret = jnp.maximum(priced - least[None], 0)
-        is_best = jnp.arange(agents, dtype=jnp.int32)[:, None] == best[None]
-        gap = jnp.where(is_best, BARRED, regret).min(axis=0)
-        partners = lax.top_k(-jnp.where(is_best, gap[None], regret), min(_PARTNERS, jobs))[1]
-        partner_pairs = take_cell(pairs, partners, jnp.arange(agents)[:, None]).transpose(0, 2, 1)
-        scale = jnp.maximum(_typical_gap(gap), _LEAST_SCALE * typical_size(least))
-        job_size = typical_size(jnp.where(is_best, resource, 0))
-        return regret.T, best, partners, partner_pairs, jnp.stack([scale, job_size])
+        least, best = priced.min(axis=0), priced.argmin(axis=0).astype(np.int32)
+        regret = xp.maximum(priced - least[None], 0)
+        is_best = xp.arange(agents, dtype=np.int32)[:, None] == best[None]
+        gap = xp.where(is_best, BARRED, regret).min(axis=0)
+        partners = least_places(xp.where(is_best, gap[None], regret), min(_PARTNERS, jobs))
+        partner_pairs = pairs[partners, xp.arange(agents)[:, None]].transpose(0, 2, 1)
+        scale = xp.maximum(_typical_gap(gap), _LEAST_SCALE * typical_size(least))
+        job_size = typical_size(xp.where(is_best, resource, 0))
+        return regret.T, best, partners, partner_pairs, xp.stack([scale, job_size])
 
-    exact = jnp.stack([tables.cost.T, tables.resource.T], axis=-1)
-    dearest = tables.cost.max().astype(jnp.float32)
-    return GAPGuide(tables, pairs, exact, ladder, prices, load_prices, dearest, *lax.map(survey, prices))
+    exact = xp.stack([tables.cost.T, tables.resource.T], axis=-1)
+    dearest = tables.cost.max().astype(np.float32)
+    return GAPGuide._make([tables, pairs, exact, ladder, prices, load_prices, dearest, *mapped(survey, prices), live])
 
 
 def _typical_gap(gap: Array) -> Array:
     """(n,) gaps between each job's two best agents -> the mean of the narrower ones."""
-    open_jobs = (gap < BARRED / 2).sum(dtype=jnp.int32)
-    narrow = jnp.arange(len(gap), dtype=jnp.int32) < (_NARROW_QUARTERS * open_jobs + 3) // 4
-    return jnp.where(narrow, jnp.sort(gap), 0).sum() / jnp.maximum(narrow.sum(dtype=jnp.float32), 1)
+    xp, open_jobs = namespace(gap), (gap < BARRED / 2).sum(dtype=np.int32)
+    narrow = xp.arange(len(gap), dtype=np.int32) < (_NARROW_QUARTERS * open_jobs + 3) // 4
+    return xp.where(narrow, xp.sort(gap), 0).sum() / xp.maximum(narrow.sum(dtype=np.float32), 1)

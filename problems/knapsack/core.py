@@ -19,6 +19,7 @@ from .directions import price, spread_directions
 from .tables import Tables
 
 _CORE = 32  # items: a step pairs one of them with each of the others, so this sets its cost
+_MOST_UNROLLED = 32  # constraints: a sum that is written out runs faster, but each term takes time to compile
 _DOUBT = (0.5, 2.0)  # a random factor on each item's margin, so that cores differ
 _TIE_BREAK = 1e-4  # identical items would tie, and the first of them would always make the core
 _NEVER_FITS = -1e20  # the margin of an item that is too heavy on its own, which keeps it out of any core
@@ -87,6 +88,8 @@ class Cores(NamedTuple):
     def _scaled_violation(self, current: Current, totals: Array) -> Array:
         """(P, k + m, c) totals -> (P, c)."""
         over = jax.vmap(self.tables.violations)(totals)
+        if over.shape[1] > _MOST_UNROLLED:
+            return (current.rates[:, :, None] * over).sum(axis=1)
         return reduce(jnp.add, (current.rates[:, row, None] * over[:, row] for row in range(over.shape[1])))
 
     def _flips(self, current: Current) -> Array:
@@ -116,5 +119,5 @@ class Cores(NamedTuple):
 
 
 def build_cores(tables: Tables) -> Cores:
-    directions = spread_directions(tables.objectives, len(tables.fits))
+    directions = spread_directions(tables.objectives, len(tables.fits), len(tables.capacity))
     return Cores(tables, jnp.asarray(directions), *price(tables, directions))

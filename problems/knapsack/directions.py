@@ -15,13 +15,15 @@ from .tables import Tables
 
 _MOST_DIRECTIONS = (1, 96, 256)  # for one, two and more objectives
 _MOST_CELLS = 2**18  # directions x items, so that a large instance still starts promptly
+_CONSTRAINTS_PER_CELL = 32  # that take about as long to price as the rest of an item does
 _LEAST_DIRECTIONS = 16  # however many items there are, so that the whole front has prices near it
 _STEPS = 160  # of the ascent: the prices need only be close, and the run waits for them
 
 
-def spread_directions(objectives: int, items: int) -> np.ndarray:
+def spread_directions(objectives: int, items: int, constraints: int = 1) -> np.ndarray:
     """(G, k) shares that sum to 1, on an even lattice that includes each objective alone."""
-    most = min(_MOST_DIRECTIONS[min(objectives, 3) - 1], max(_MOST_CELLS // items, _LEAST_DIRECTIONS))
+    cells = items * math.ceil(constraints / _CONSTRAINTS_PER_CELL)
+    most = min(_MOST_DIRECTIONS[min(objectives, 3) - 1], max(_MOST_CELLS // cells, _LEAST_DIRECTIONS))
     parts = 1
     while objectives > 1 and math.comb(parts + objectives, objectives - 1) <= most:
         parts += 1

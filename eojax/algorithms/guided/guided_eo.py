@@ -118,6 +118,11 @@ class GuidedEO(GuidedSettings):
             guide = WeightedGuide(sampled.of(problem), np.float32(_SAMPLED_HEAT))
         return Shared(guide, selection.rank_law(self.tau, _real_components(guide)))
 
+    def completed_on_host(self, problem: Problem, shared: Any) -> Any:
+        """A problem whose `guide` gives blanks, to spare the compiler, fills them in `completed_guide`."""
+        complete = getattr(problem, "completed_guide", None)
+        return shared if complete is None else shared._replace(guide=complete(shared.guide))
+
     def guide(self, shared: Shared) -> Guide:
         return shared.guide
 
