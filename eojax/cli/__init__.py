@@ -19,6 +19,7 @@ from . import (
     address_space,
     compare_command,
     generate_command,
+    gpu_command,
     inspect_command,
     list_command,
     pick_command,
@@ -47,6 +48,7 @@ app.command("compare")(compare_command.command)
 app.command("study")(study_command.command)
 app.command("generate")(generate_command.command)
 app.command("list")(list_command.command)
+app.command("check-gpu")(gpu_command.command)
 
 
 def _show_version(asked: bool) -> None:
