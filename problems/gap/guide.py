@@ -17,7 +17,7 @@ from eojax.kernels.namespaces import least_places, mapped, namespace
 from eojax.problem import Front, Points
 
 from .changes import Change, Partners, best_change
-from .ladder import BARRED, price_ladder, priced_costs, typical_size
+from .ladder import BARRED, effort, price_ladder, priced_costs, typical_size
 from .tables import Tables
 
 _PARTNERS = 32  # tried for a swap or a chain, so that a step's work does not grow with the jobs
@@ -199,6 +199,27 @@ def build_guide(tables: Tables, live: Any = None) -> GAPGuide:
     exact = xp.stack([tables.cost.T, tables.resource.T], axis=-1)
     dearest = tables.cost.max().astype(np.float32)
     return GAPGuide._make([tables, pairs, exact, ladder, prices, load_prices, dearest, *mapped(survey, prices), live])
+
+
+def blank_guide(tables: Tables, live: Any) -> GAPGuide:
+    """Traced. Zeros in the shapes that `build_guide` gives, which would take far longer to trace."""
+    (agents, jobs), whole, real = tables.cost.shape, tables.cost.dtype, np.float32
+    rungs, partners, zeros = effort(tables.cost.size)[0], min(_PARTNERS, jobs), jnp.zeros
+    return GAPGuide(
+        tables,
+        pairs=zeros((jobs, agents, 2), real),
+        exact=zeros((jobs, agents, 2), whole),
+        ladder=caps.Ladder(zeros(rungs, whole), zeros(rungs, real), zeros(rungs, real), zeros((), whole)),
+        prices=zeros((rungs, agents), real),
+        load_prices=zeros(agents, real),
+        dearest=zeros((), real),
+        regrets=zeros((rungs, jobs, agents), real),
+        starts=zeros((rungs, jobs), np.int32),
+        partners=zeros((rungs, agents, partners), np.int32),
+        partner_pairs=zeros((rungs, agents, 2, partners), real),
+        scales=zeros((rungs, 2), real),
+        live=live,
+    )
 
 
 def _typical_gap(gap: Array) -> Array:

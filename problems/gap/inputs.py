@@ -9,12 +9,17 @@ from numpy.typing import ArrayLike
 from eojax.errors import InputError, unknown
 from eojax.validation import check_entries, numbers
 
-MAX_PAIRS = 20_000_000  # a guide holds several tables of this size, and one more for each rung
+MAX_PAIRS = 1_000_000  # the first step waits for their prices, which then take a second or two
+MAX_AGENTS = 10_000  # each member holds, and each step reads, a few numbers for every agent
+MAX_JOBS = 50_000  # likewise
 
 
 def size(agents: int, jobs: int) -> None:
     if agents * jobs > MAX_PAIRS:
         raise InputError(f"{agents:,} agents x {jobs:,} jobs is past the limit of {MAX_PAIRS:,} pairs")
+    for count, most, kind in ((agents, MAX_AGENTS, "agents"), (jobs, MAX_JOBS, "jobs")):
+        if count > most:
+            raise InputError(f"{count:,} {kind} is past the limit of {most:,}")
 
 
 def shaped(cost: ArrayLike, resource: ArrayLike, capacity: ArrayLike) -> tuple[np.ndarray, ...]:

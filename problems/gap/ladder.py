@@ -21,7 +21,7 @@ _LEAST_EXPONENT = -60  # a weight below this is nothing, and would soon be a slo
 _ROUNDING_MARGIN = 1e-5  # float32 must not rule out a cap that can be met
 
 
-def _effort(pairs: int) -> tuple[int, int]:
+def effort(pairs: int) -> tuple[int, int]:
     """The number of rungs, and of ascent steps, for an instance of this size. Rungs are given up first."""
     rungs = int(np.clip(_PAIR_BUDGET / (_STEPS[1] * pairs), *_RUNGS))
     return rungs, int(np.clip(_PAIR_BUDGET / (rungs * pairs), *_STEPS))
@@ -66,9 +66,10 @@ def least_load(prices: Any, capacity: Any, total: Any) -> Any:
     Counting any set of agents at their capacity and the rest at the cap overstates that worth, so each
     such set gives a valid bound; the best is among the sets of smallest agents.
     """
-    smaller = capacity[None, :] < capacity[:, None]
-    paid = (smaller * (prices * capacity)[None]).sum(axis=1)
-    return ((total - paid) / (~smaller * prices[None]).sum(axis=1)).max()
+    xp, order = namespace(prices), capacity.argsort(stable=True)
+    prices, capacity = prices[order], capacity[order]
+    paid = xp.concatenate([0 * prices[:1], (prices * capacity)[:-1].cumsum()])
+    return ((total - paid) / prices[::-1].cumsum()[::-1]).max()
 
 
 def price_ladder(tables: Tables, cost: Array, resource: Array, jobs: Any) -> tuple[Ladder, Array, Array]:
@@ -77,7 +78,7 @@ def price_ladder(tables: Tables, cost: Array, resource: Array, jobs: Any) -> tup
     `cost` and `resource` are the (m, n) tables as float32, with BARRED costs for forbidden pairs. The float32
     count of `jobs` leaves out any padding.
     """
-    xp, (rungs, steps) = namespace(cost), _effort(cost.size)
+    xp, (rungs, steps) = namespace(cost), effort(cost.size)
     capacity = tables.capacity.astype(np.float32)
     lowest, load_prices = _lowest_load(capacity, xp.where(tables.allowed, 0, cost), resource, jobs, steps)
     caps = _rung_caps(xp.minimum(lowest, capacity.max()), _highest_useful_cap(tables, cost), rungs)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -11,7 +9,7 @@ from eojax.encodings.assignment import Assignment
 from eojax.padding import Padded, size_class
 from eojax.problem import Objective, Problem
 
-from .guide import GAPGuide, build_guide
+from .guide import GAPGuide, blank_guide, build_guide
 from .tables import Tables
 
 _MOST_PRICED_ON_HOST = 10_000  # pairs: NumPy is slower than compiled code, which past this repays its compiling
@@ -30,6 +28,7 @@ class PaddedGAP(Problem):
         cost, resource, allowed = (self.widened(table) for table in (tables.cost, tables.resource, tables.allowed))
         allowed[0, jobs:] = True
         self.tables = Tables(cost, resource, tables.capacity, allowed, tables.remainder)
+        # A size with a class to itself has no padding to tell of.
         is_own_class = size_class(jobs - 1) < jobs == self.encoding.size
         self.live = None if is_own_class else np.int32(jobs)
 
@@ -41,13 +40,13 @@ class PaddedGAP(Problem):
         return scores[0], violation[0]
 
     def guide(self) -> GAPGuide:
-        if self.tables.cost.size > _MOST_PRICED_ON_HOST:
-            return build_guide(self.tables, self.live)
-        blank = jax.tree.map(jnp.zeros_like, jax.eval_shape(build_guide, self.tables, self.live))
-        return blank._replace(live=self.live)
+        return (blank_guide if self._is_priced_on_host() else build_guide)(self.tables, self.live)
+
+    def _is_priced_on_host(self) -> bool:
+        return self.tables.cost.size <= _MOST_PRICED_ON_HOST
 
     def completed_guide(self, guide: GAPGuide) -> GAPGuide:
-        if self.tables.cost.size > _MOST_PRICED_ON_HOST:
+        if not self._is_priced_on_host():
             return guide
         with np.errstate(all="ignore"):  # as on the device, a barred cost may overflow
             return build_guide(self.tables, self.live)

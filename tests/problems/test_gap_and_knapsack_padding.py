@@ -54,6 +54,13 @@ def test_the_host_fills_the_blank_guide_and_padding_changes_no_price(agents, job
     np.testing.assert_allclose(padded.bound(guide), plain.bound(unpadded), rtol=0.005)
 
 
+def test_it_does_so_in_64_bits_too():
+    small = assignment(41)
+    padded = GAP(small.cost * 10**9 + np.arange(5)[:, None], small.resource, small.capacity).padded().problem
+    with jax.enable_x64(True):
+        assert padded.needs_x64 and outline(padded.completed_guide(None)) == outline(jax.eval_shape(padded.guide))
+
+
 @pytest.mark.slow
 def test_compiled_prices_prove_as_much_as_the_hosts(monkeypatch):
     padded = assignment(41, 1).padded().problem
