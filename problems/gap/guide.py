@@ -11,9 +11,9 @@ import numpy as np
 from jax import Array
 
 from eojax.algorithms.guided import caps
+from eojax.algorithms.guided.namespaces import least_places, mapped, namespace
 from eojax.kernels import draws
 from eojax.kernels.arrays import columns, put_own, rough_min, take, take_cell, take_own
-from eojax.kernels.namespaces import least_places, mapped, namespace
 from eojax.problem import Front, Points
 
 from .changes import Change, Partners, best_change

@@ -7,8 +7,8 @@ import numpy as np
 from jax import Array
 
 from eojax.algorithms.guided.caps import Ladder
+from eojax.algorithms.guided.namespaces import namespace
 from eojax.algorithms.guided.prices import climb
-from eojax.kernels.namespaces import namespace
 
 from .tables import Tables
 

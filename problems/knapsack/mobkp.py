@@ -4,6 +4,7 @@ A count of points and the exact front may follow. They are checked for length, a
 """
 
 import re
+from itertools import islice
 
 from eojax.files.numbers import Numbers, plain_text
 from eojax.files.outlines import Outline
@@ -11,10 +12,11 @@ from eojax.files.text import Source
 from eojax.settings import Settings
 from eojax.validation import MAX_OBJECTIVES
 
-from .model import Knapsack, check_size
+from .model import MAX_ITEMS, Knapsack, check_size
 from .places import Places
 
 _OPENING = re.compile(r"\s*+(\d{1,9})[^\S\n]++(\d{1,9})[^\S\n]*+\n\s*+\S++[^\S\n]*+\n", re.ASCII)
+_LINE = re.compile(r"\S[^\n]*")
 
 
 def recognises(source: Source) -> bool:
@@ -22,8 +24,9 @@ def recognises(source: Source) -> bool:
     if not (opening := _OPENING.match(text := plain_text(source.text))):
         return False
     items, objectives = map(int, opening.groups())
-    widths = [*filter(None, (len(line.split()) for line in text[opening.end() :].split("\n")))]
-    return objectives > 1 and len(widths) >= items and {*widths[:items]} == {objectives + 1}
+    lines = min(items, MAX_ITEMS + 1)  # enough to tell a file that is past the limit
+    widths = [len(line[0].split()) for line in islice(_LINE.finditer(text, opening.end()), lines)]
+    return objectives > 1 and len(widths) == lines and {*widths} == {objectives + 1}
 
 
 def read(source: Source, options: Settings) -> Knapsack:

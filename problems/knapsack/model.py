@@ -22,10 +22,11 @@ from eojax.validation import NamesOrSenses, check_entries, check_objective_count
 from .bound import proven_bound
 from .core import build_cores
 from .padded import padded_knapsack
-from .proving import knapsack_prover
 from .tables import Tables
 
-MAX_ENTRIES = 20_000_000  # the data are held in several forms, which must all fit in an ordinary machine
+MAX_ENTRIES = 1_000_000  # the first step waits for their prices, which then take about a second
+MAX_ITEMS = 100_000  # every launch of a member goes through them all
+MAX_CONSTRAINTS = 1_000  # every neighbour is checked against them all
 _MOST_IN_32_BITS = 2**29  # of a row's sum: a scan adds two flips to it, and then takes differences
 _LEAST_DIVISOR = 0.01  # of a typical weight or profit, so that an item with none still has a finite rank
 
@@ -35,6 +36,9 @@ def check_size(items: int, objectives: int, constraints: int) -> None:
     if items * (objectives + constraints) > MAX_ENTRIES:
         entries = f"{items:,} items x {objectives + constraints:,} profits and weights"
         raise InputError(f"{entries} is past the limit of {MAX_ENTRIES:,}")
+    for count, most, kind in ((items, MAX_ITEMS, "items"), (constraints, MAX_CONSTRAINTS, "constraints")):
+        if count > most:
+            raise InputError(f"{count:,} {kind} is past the limit of {most:,}")
 
 
 class Knapsack(Problem):
@@ -153,6 +157,8 @@ class Knapsack(Problem):
         return np.stack(columns, axis=1) * -signs(self.objectives) + 0.0
 
     def prover(self) -> Prover:
+        from .proving import knapsack_prover  # only now, as it needs SciPy
+
         titles = [f"the objective {objective.name}" for objective in self.objectives]
         titles += [f"the constraint {name}" for name in self.constraints]
         return knapsack_prover(self.tables, self.units, titles, signs(self.objectives))

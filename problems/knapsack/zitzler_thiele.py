@@ -11,7 +11,7 @@ from eojax.files.text import Source
 from eojax.settings import Settings
 from eojax.validation import BadValue
 
-from .model import Knapsack
+from .model import MAX_ITEMS, Knapsack, check_size
 
 _OPENING = re.compile(r"(?:[\s=]|#[^\n]*+)*+knapsack\b", re.IGNORECASE)
 _TITLE = re.compile(r"[\s=]*knapsack\s+problem\b[^\n]*", re.IGNORECASE)
@@ -33,6 +33,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: Settings) -> Knapsack:
     text = plain_text(source.text)
+    _check_size(source, text)
     title = _TITLE.match(text)
     values, sizes = _fields(source, text, title.end() if title else 0)
     end = len(text.rstrip()) - 1
@@ -70,6 +71,17 @@ def read(source: Source, options: Settings) -> Knapsack:
         raise source.error(str(error), entries[error.array][error.flat_index].offset) from None
     except InputError as error:
         raise source.error(str(error)) from None
+
+
+def _check_size(source: Source, text: str) -> None:
+    """By counting words, since reading the fields of a long file is slow."""
+    lower = text.lower()
+    if (profits := lower.count("profit")) > MAX_ITEMS:
+        knapsacks = max(lower.count("capacity"), 1)
+        try:
+            check_size(profits // knapsacks, knapsacks, knapsacks)
+        except InputError as error:
+            raise source.error(str(error)) from None
 
 
 def _fields(source: Source, text: str, start: int) -> tuple[dict[tuple[str, int, int], _Value], list[list[int]]]:

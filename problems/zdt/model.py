@@ -11,7 +11,7 @@ from eojax.problem import Objective, Problem
 from eojax.settings import Rule
 
 FUNCTION = Rule("which function; the fifth is not of real variables", str, choices=("1", "2", "3", "4", "6"))
-VARIABLES = Rule("number of variables", int, 2, 100_000)
+VARIABLES = Rule("number of variables", int, 2, 30_000)  # a run then takes about 1.6 GB
 
 
 class ZDT(Problem):

@@ -6,7 +6,7 @@ import numpy as np
 from jax import Array
 
 from ...kernels.arrays import TINY
-from ...kernels.namespaces import folded, namespace
+from .namespaces import folded, namespace
 
 # Given (G, c) prices and a relative smoothing, the (G, c) amounts by which the limits are passed.
 Violation = Callable[[Array, Array], Array]

@@ -16,7 +16,6 @@ from eojax.settings import Settings, setting
 
 from ..model import GAP
 from ..staffing import Peak, Resource, Staffing, Total
-from ..staffing_model import StaffingProblem
 from .capacities import Load, read_loads
 from .facts import Tables
 from .gathering import gather
@@ -138,6 +137,8 @@ def _problem(staffing: Staffing) -> Problem:
     ruled = staffing.together or staffing.apart or staffing.optional.any() or (staffing.people > 1).any()
     usual = len(others) == 1 and isinstance(others[0], Peak) and others[0] == Peak("max_load", 0)
     if ruled or len(staffing.resources) > 1 or resource.least.any() or isinstance(first, Peak) or not usual:
+        from ..staffing_model import StaffingProblem  # only now, as it needs SciPy
+
         return StaffingProblem(staffing)
     for job, agent in staffing.fixed:
         allowed[:, job] = np.arange(len(allowed)) == agent

@@ -17,7 +17,6 @@ from eojax.validation import Sense
 
 from ..model import Knapsack
 from ..selection import Limit, Selection
-from ..selection_model import SelectionProblem
 from .finding import items_title, limits_title
 from .item_rules import ItemRules, read_rules
 from .items import COUNT, Items, items_table
@@ -83,6 +82,8 @@ def _problem(
         weights, most = [limit.amounts for limit in limits], [limit.most for limit in limits]
         labels = {"items": items.names, "objectives": named, "constraints": [limit.name for limit in limits]}
         return Knapsack([*map(items.amounts, objectives)], weights, most, **labels)  # type: ignore[arg-type]
+    from ..selection_model import SelectionProblem  # only now, as it needs SciPy
+
     shown = [*objectives, *(each.column for each in stated if each.column != COUNT)]
     columns = {items.title(column): items.amounts(column) for column in shown}
     goals = tuple(map(Objective._make, named.items()))
