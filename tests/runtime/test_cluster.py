@@ -147,6 +147,27 @@ def test_silence_is_a_loss_but_a_busy_process_is_not(monkeypatch):
     busy.close()
 
 
+def test_the_others_outlast_the_first_process_but_never_keep_it_waiting():
+    near, far = connected()
+    first, second = Team(0, 2, (Link(near, 1),)), Team(1, 2, (Link(far, 0),))
+    with ThreadPoolExecutor(1) as pool:
+        leaving = pool.submit(second.leave_last)
+        with pytest.raises(ClusterError, match="process 1 has stopped"):
+            first.first_given(None)
+        assert not leaving.done()
+        first.close()
+        leaving.result(60)
+
+
+def test_a_process_that_runs_out_of_memory_tells_the_others():
+    def solve(cluster):
+        watch = (lambda now: np.empty(2**60, np.uint8)) if cluster.process_id else None
+        return eojax.solve(DEMO, WHOLE, seconds=100, devices=1, cluster=cluster, callback=watch)
+
+    first, second = (run.exception() for run in together(solve))
+    assert str(first) == "process 1 ran out of memory" and isinstance(second, MemoryError)
+
+
 def free_address():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return f"127.0.0.1:{probe.getsockname()[1]}"

@@ -4,6 +4,7 @@
 process, with no way to step in, when the first one dies.
 """
 
+import atexit
 import ipaddress
 import itertools
 import os
@@ -66,6 +67,7 @@ class Cluster:
             jax.distributed.shutdown()
         self._team = Team(self.process_id, self.processes, links)
         share_machine(self._team, choose_gpus=ours)
+        atexit.register(self._team.leave_last)
 
     @property
     def traffic(self) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from ..codec import pack, unpack
 
 SILENCE_SECONDS = 30.0  # many heartbeats, so that a busy machine is not taken for a lost one
 _BEAT_SECONDS = 2.0  # between heartbeats
+_WRITING_SECONDS = 120.0  # for the first process to write its files, even a large report
 _PIECE_BYTES = 2**20  # sent at once: the time limit is for each piece, not the whole message
 
 
@@ -70,6 +71,9 @@ class Link:
             raise (InputError if kind == "refusal" else ClusterError)(body)
         return body
 
+    def wait_until_closed(self, seconds: float) -> None:
+        self._closed.wait(seconds)
+
     def close(self) -> None:
         """Only stops sending: closing with heartbeats unread would discard our last message too."""
         self._closed.set()
@@ -120,6 +124,12 @@ class Team:
         for link in self.links:
             link.send(kind, message)
         self.close()
+
+    def leave_last(self) -> None:
+        """Wait for the first process to end. When one exits with any status but 0, mpirun kills the rest."""
+        if self.process > 0:
+            self.links[0].send("loss", f"process {self.process} has stopped")  # in case the first is waiting for it
+            self.links[0].wait_until_closed(_WRITING_SECONDS)
 
     def close(self) -> None:
         for link in self.links:
