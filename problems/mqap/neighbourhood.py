@@ -17,6 +17,9 @@ from eojax.problem import Points
 
 from .deltas import Tables
 
+_MOST_IN_FLOAT64 = 2**52  # whole numbers up to here are exact, with a bit to spare
+_PRODUCTS_PER_LOOK_UP = 16  # that take about as long, within a matrix product
+
 
 class Current(NamedTuple):
     layout: Array  # (P, n) int32
@@ -25,10 +28,26 @@ class Current(NamedTuple):
     scores: Array  # (P, k)
 
 
+class Factors(NamedTuple):
+    """The flows and distances again, in the type and order in which they multiply fastest."""
+
+    flows: Any  # (k, n, T, n)
+    distances: Any  # (n, T, n)
+
+
+def factors_of(tables: Tables) -> Factors:
+    """Products of int64 are many times slower than those of float64, which are exact unless the sums are huge."""
+    flows, distances = np.ascontiguousarray(tables.flows.transpose(2, 0, 1, 3)), tables.distances
+    largest_sum = np.abs(flows).sum(axis=(2, 3), dtype=float).max() * float(np.abs(distances).max())
+    dtype = np.float64 if flows.dtype == np.int64 and largest_sum < _MOST_IN_FLOAT64 else flows.dtype
+    return Factors(flows.astype(dtype), distances.astype(dtype))
+
+
 class Swaps(NamedTuple):
     """An option is the facility to trade places with. Those past the `live` have no flows, and never move."""
 
     tables: Tables
+    factors: Factors
     live: Any  # () int32
     units: Any  # (k,) float32
     shares: Any  # (k,) float32 the regret for each count of a facility's costs, at a weight of 1
@@ -44,6 +63,10 @@ class Swaps(NamedTuple):
     @property
     def live_width(self) -> Array:
         return self.live
+
+    @property
+    def scan_work(self) -> int:
+        return self.tables.flows.size // _PRODUCTS_PER_LOOK_UP
 
     @property
     def _real(self) -> Array:
@@ -92,9 +115,9 @@ class Swaps(NamedTuple):
         tables, (layout, holder, costs, scores) = self.tables, current
         here = take_own(layout, component)
         flows, lengths = take(tables.flows, component), self._lengths(layout, here)
-        by_location = jnp.einsum("ltm,ptkm->pkl", tables.distances, _reordered(flows, holder))
+        by_location = _product("ltm,ptkm->pkl", self.factors.distances, _reordered(flows, holder))
         going = _reordered(by_location, layout) - _reordered(costs, component[:, None])
-        coming = jnp.einsum("pti,jtki->pkj", lengths, tables.flows) - costs
+        coming = _product("kjti,pti->pkj", self.factors.flows, lengths) - costs
         # Both of those lose the flow between the two, which travels as far as before, or the other way.
         terms, whole = flows.shape[1], costs.dtype
         mutual = flows.sum(axis=1, dtype=whole) * lengths.sum(axis=1, keepdims=True, dtype=whole) * (2 // terms)
@@ -124,6 +147,10 @@ class Swaps(NamedTuple):
 
     def solutions(self, current: Current, brief: Array) -> Array:
         return brief
+
+
+def _product(indices: str, factor: Array, own: Array) -> Array:
+    return jnp.einsum(indices, factor, own.astype(factor.dtype)).astype(own.dtype)
 
 
 def _reordered(table: Array, order: Array) -> Array:

@@ -12,7 +12,7 @@ from eojax.padding import Padded, size_class
 from eojax.problem import Objective, Problem
 
 from . import deltas
-from .neighbourhood import Swaps
+from .neighbourhood import Swaps, factors_of
 
 LEAST_PADDED = 9  # facilities: fewer are enumerated in a moment
 _SAMPLE = 32  # random layouts: only the order of magnitude of each score's range matters
@@ -53,7 +53,8 @@ def padded_layout(distance: np.ndarray, flows: np.ndarray) -> Padded:
     tables = deltas.build_tables(np.pad(distance, spare), np.pad(flows, ((0, 0), spare, spare)))
     units = _ranges(distance, flows)
     shares = units / (np.abs(tables.round_flows).sum(axis=(1, 2), dtype=np.float32) + 1)
-    problem = PaddedLayout(Swaps(tables._replace(round_flows=None, round_trips=None), np.int32(count), units, shares))
+    tables = tables._replace(round_flows=None, round_trips=None)
+    problem = PaddedLayout(Swaps(tables, factors_of(tables), np.int32(count), units, shares))
 
     def widened(layouts: np.ndarray) -> np.ndarray:
         return np.hstack([layouts, np.tile(np.arange(count, size), (len(layouts), 1))]).astype(problem.encoding.dtype)

@@ -17,6 +17,7 @@ from .deltas import Rooms, Sums, charged
 from .tables import OTHER_FLOOR, SAME_FLOOR, WITHIN_A_ROOM, Tables
 
 _LEAST_REGRET = 0.3  # a contented entity must get a turn too, as it may be in another's way
+_LANES = 8  # of a vector, over which the work on an entity's own rules is spread
 
 
 class Current(NamedTuple):
@@ -50,6 +51,12 @@ class Trades(NamedTuple):
     @property
     def live_width(self) -> int:
         return int(self.tables.real_entities) + int(self.tables.real_rooms)
+
+    @property
+    def scan_work(self) -> int:
+        tables = self.tables
+        slots = tables.slots.owner.shape[1] * len(tables.floors) + tables.room_slots.owner.shape[1] * len(tables.area)
+        return self.width + len(tables.ends.owner) + slots // _LANES
 
     def _stored(self, solutions: Array) -> Array:
         return solutions.astype(np.min_scalar_type(-len(self.tables.area)))

@@ -28,6 +28,7 @@ PROBLEMS = {
     "symmetric distances": lambda: layout(lambda distance, flows: (distance + distance.T, flows - 9)),
     "symmetric flows": lambda: layout(lambda distance, flows: (distance, flows + flows.transpose(0, 2, 1))),
     "64 bits": lambda: layout(lambda distance, flows: (50_000 - distance, 50_000 - flows)),
+    "past float64": lambda: layout(lambda distance, flows: (8 * 10**7 - distance, 8 * 10**7 - flows)),
     "offices": offices,
 }
 

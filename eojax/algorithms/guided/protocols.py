@@ -75,6 +75,7 @@ class Neighbourhood(Protocol):
     `weights` is (P, k), the energy per unit of each score. Violations here are scaled to match that energy.
     `current` holds each member's solution, with whatever makes a scan cheap.
     That of a padded problem may have `live`, as in `Guide`, and `live_width`: how many of a scan's options are real.
+    One whose scans can be slow may have `scan_work`: about how many look-ups each takes.
     """
 
     @property

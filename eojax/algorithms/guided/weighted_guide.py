@@ -17,6 +17,8 @@ from .protocols import Neighbourhood, Scan
 RANDOM_EVERY = 24  # one step in this many offers a single random option, since best changes alone can circle for ever
 _FRESH_SHARE = 0.1  # of episodes start away from the archive, so that the search does not stay in one basin
 _MOST_EXPLORED = 32  # components scanned at an exchange, which then costs a small share of a period
+_LEAST_EXPLORED = 4  # enough to judge the size of a small loss
+_SURVEY_WORK = 2**17  # look-ups for each member: a survey cannot be cut short, so it must take well under a second
 _HEAT = (0.1, 1.2)  # no one temperature suits every problem, so members draw theirs from this range
 _RISE_FACTOR = 6  # one penalty stands for all constraints here, so it must keep up with whichever is broken
 _PENALTY_RANGE = (1e-3, 1e12)  # a penalty changes by factors, so it must reach neither zero nor infinity
@@ -61,7 +63,8 @@ class WeightedGuide(NamedTuple):
 
     @property
     def explored(self) -> int:
-        return min(self.components, _MOST_EXPLORED)
+        affordable = max(_SURVEY_WORK // max(getattr(self.neighbourhood, "scan_work", 1), 1), _LEAST_EXPLORED)
+        return min(self.components, _MOST_EXPLORED, affordable)
 
     def launch(self, front: Front, bits: Array) -> Members:
         neighbourhood = self.neighbourhood
