@@ -3,11 +3,15 @@
 usage: python experiments/throughput.py [INSTANCE] [--suite NAME]... [--seconds 2] [--repeats 3] [--out FOLDER]
 
 With no instance it generates one of type D. It runs on JAX's default device, and names it. A step is one
-member's share of an iteration. Rivals take turns, and each figure is the median of the repeats.
+member's share of an iteration. Rivals take turns, and each figure is the median of the repeats. The a100 suite counts
+kernels and host waits per step.
 """
 
 import argparse
+import os
 import platform
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -133,6 +137,14 @@ def full_eo2(problem: GAP, arguments: argparse.Namespace) -> None:
     )
 
 
+def on_an_a100(problem: GAP, arguments: argparse.Namespace) -> None:
+    """Kernels and host waits per step, for each example. They are counted in compiled text, with no GPU."""
+    if not os.environ.get("EOJAX_CUDA_PLUGIN"):
+        print("not counted: set EOJAX_CUDA_PLUGIN, as experiments/a100.py describes")
+        return
+    subprocess.run([sys.executable, Path(__file__).with_name("a100.py")], check=True)
+
+
 def device() -> str:
     first = jax.devices()[0]
     kind = f"CPU ({platform.machine()}, {peers.CORES} cores)" if first.platform == "cpu" else first.device_kind
@@ -141,7 +153,7 @@ def device() -> str:
 
 def main() -> None:
     suites = {"sweep": sweep, "numba": against_numba, "pymoo": against_pymoo, "eo2": full_eo2} | scaling.SUITES
-    suites |= model_speed.SUITES
+    suites |= model_speed.SUITES | {"a100": on_an_a100}
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("instance", nargs="?")
     parser.add_argument("--suite", choices=suites, action="append")

@@ -12,7 +12,7 @@ from .points import largest
 
 BLOCK = 512  # rows compared with all the others at once, which bounds the memory
 SWEEP_FROM = 4096  # points; below this, comparing all pairs is quicker than XLA's sort
-_NO_CHAIN = -(2**30)  # twice this fits in 32 bits, and no rank makes up for it
+_NO_CHAIN = -(2**14)  # twice this fits in 16 bits, and no chain within a block makes up for it
 
 
 def _sweeps(scores: Array) -> bool:
@@ -106,12 +106,12 @@ def repeated(scores: Array) -> Array:
 
 
 def _longest_chains(beaten_by: Array) -> Array:
-    """(B, B) whether b dominates a -> the most links in a chain from b down to a; far below zero where there is none.
+    """(B, B) whether b dominates a -> the most links in a chain from b down to a; negative where there is none.
 
     Each round doubles the chains that are known. So their count is fixed, and an accelerator need not ask the host.
     """
     size = len(beaten_by)
-    links = jnp.where(beaten_by, 1, jnp.where(jnp.eye(size, dtype=bool), 0, _NO_CHAIN)).astype(jnp.int32)
+    links = jnp.where(beaten_by, 1, jnp.where(jnp.eye(size, dtype=bool), 0, _NO_CHAIN)).astype(jnp.int16)
     for _ in range(index_bits(size)):
         links = (links[:, :, None] + links[None]).max(axis=1)
     return links
@@ -121,7 +121,8 @@ def _ranks_within(scores: Array, least: Array) -> Array:
     """Raise the (B,) `least` ranks until each is above those of the rows that dominate it."""
     beaten_by = dominates(scores.T[:, None, :], scores.T[:, :, None])
     if in_lockstep():
-        return (_longest_chains(beaten_by) + least[None]).max(axis=1)
+        links = _longest_chains(beaten_by)
+        return jnp.where(links >= 0, links + least[None], 0).max(axis=1)
 
     def lift(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         rank, _, rounds = carry

@@ -39,6 +39,17 @@ def test_ranks_equal_moocores(size, objectives):
     np.testing.assert_array_equal(jax.jit(dominance.ranks)(scores), expected - expected.min())
 
 
+@pytest.mark.parametrize("objectives", [1, 3])  # one objective makes the longest chains
+def test_an_accelerators_ranks_are_the_same_with_no_loop_that_depends_on_the_data(objectives, monkeypatch):
+    scores = np.random.default_rng(0).integers(999, size=(99, objectives)).astype(np.int32)
+    expected = moocore.pareto_rank(np.tile(scores, 2))
+    monkeypatch.setattr(dominance, "in_lockstep", lambda: True)
+    monkeypatch.setattr(dominance, "BLOCK", 34)
+    traced = jax.jit(lambda scores: dominance.ranks(scores)).trace(scores)
+    np.testing.assert_array_equal(traced.lower().compile()(scores), expected - expected.min())
+    assert "while" not in str(traced.jaxpr)
+
+
 @pytest.mark.parametrize("objectives", [1, 2])
 @pytest.mark.parametrize("dtype", [np.int32, np.float32])
 def test_sweeps_give_what_comparing_all_pairs_gives(objectives, dtype):

@@ -54,6 +54,23 @@ def test_each_loop_gives_what_numpy_does(loops):
         assert marked[: before[-1]].tolist() == np.flatnonzero(table > 0).tolist()
 
 
+@pytest.mark.parametrize("loops", [NATIVE, LOCKSTEP], ids=["native", "lockstep"])
+def test_a_short_known_range_and_a_choice_give_what_numpy_does(loops):
+    def member(table):
+        def entry(at):
+            return get(table, at)
+
+        chosen = loops.one_of(entry(0) % 3, [partial(entry, at) for at in (7, 8, 9)])
+        return loops.total(5, 38, entry, np.int32(0)), loops.first(5, 38, lambda at: entry(at) == 8), chosen
+
+    program = jax.jit(partial(loops.each, member))
+    for table, total, first, chosen in zip(TABLES, *program(TABLES), strict=True):
+        assert (
+            total == table[5:38].sum() and first == 5 + [*table[5:38], 8].index(8) and chosen == table[7 + table[0] % 3]
+        )
+    assert ("while" in str(program.trace(TABLES).jaxpr)) == (loops is NATIVE)
+
+
 def test_records_give_back_each_field_in_its_own_type():
     fields = {"big": np.array([-(2**62), 7]), "small": np.int8([-3, 4]), "real": np.array([0.1, -np.inf])}
     fields |= {"word": np.uint32([2**32 - 1, 0]), "flag": np.array([True, False])}

@@ -5,7 +5,7 @@ import sys
 
 import jax
 import pytest
-from support import finished, python_process
+from support import SEARCH_ALONE, finished, python_process, tiny_gap
 
 import eojax
 from eojax.algorithms import ALGORITHMS
@@ -62,3 +62,18 @@ def test_a_run_that_cannot_fit_is_refused_with_advice(name, monkeypatch):
 
 def test_free_memory_is_known():
     assert 0 < footprint.free_memory(jax.local_devices()) < 2**50
+
+
+def test_a_small_population_is_held_to_the_compilers_figures_with_no_estimate(monkeypatch):
+    monkeypatch.setattr(footprint, "footprint", None)
+    monkeypatch.setattr(footprint, "_SURELY_FITS", 0)
+    monkeypatch.setattr(footprint, "free_memory", lambda devices: 1e4)
+    with pytest.raises(eojax.InputError, match=r"GB is free: use a smaller population"):
+        eojax.solve(tiny_gap(), SEARCH_ALONE, iterations=1)
+
+
+@pytest.mark.parametrize("workers", [2, 64, 256])
+def test_a_default_population_waits_for_no_estimate_on_any_machine(workers, monkeypatch):
+    monkeypatch.setattr(footprint, "footprint", lambda *_: pytest.fail("it took a trace"))
+    problem = eojax.generate("gap", type="D", agents=20, jobs=1600)
+    footprint.check_fits(problem, SEARCH_ALONE.suited_to(problem, workers), 1, jax.local_devices()[:1] * workers, False)

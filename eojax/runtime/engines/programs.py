@@ -143,7 +143,8 @@ def exchanged(algorithm: Algorithm, problem: Problem, state: State) -> Any:
 
 def block(algorithm: Algorithm, problem: Problem, state: State) -> Chunk:
     start, longer = _stepping(algorithm, problem, state, BLOCK_STEPS)
-    return lax.while_loop(lambda done: done.steps < BLOCK_STEPS, longer, start)
+    # With two steps in a turn, XLA joins the end of one to the start of the next, and launches fewer kernels.
+    return lax.while_loop(lambda done: done.steps < BLOCK_STEPS, lambda done: longer(longer(done)), start)
 
 
 def single_step(algorithm: Algorithm, problem: Problem, state: State) -> Chunk:
