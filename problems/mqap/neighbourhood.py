@@ -12,7 +12,7 @@ from jax import Array
 
 from eojax.algorithms.guided.protocols import Scan
 from eojax.kernels import draws
-from eojax.kernels.arrays import columns, take, take_own
+from eojax.kernels.arrays import columns, take, take_own, where_members
 from eojax.problem import Points
 
 from .deltas import Tables
@@ -44,11 +44,11 @@ def factors_of(tables: Tables) -> Factors:
 
 
 class Swaps(NamedTuple):
-    """An option is the facility to trade places with. Those past the `live` have no flows, and never move."""
+    """An option is the facility to trade places with, and the scores that this leads to."""
 
     tables: Tables
     factors: Factors
-    live: Any  # () int32
+    live: Any  # () int32: the facilities after this many have no flows, and never move
     units: Any  # (k,) float32
     shares: Any  # (k,) float32 the regret for each count of a facility's costs, at a weight of 1
 
@@ -90,10 +90,6 @@ class Swaps(NamedTuple):
         """(P, k, n) the cost of each facility's flow to itself."""
         return self.tables.own_flows[None] * take(self.tables.own_distances, layout)[:, None]
 
-    def _scored(self, layout: Array, holder: Array, costs: Array) -> Current:
-        """Each pair's cost stands in the entries of both its facilities."""
-        return Current(layout, holder, costs, (costs + 2 * self._own(layout)).sum(axis=2, dtype=costs.dtype) >> 1)
-
     def begin(self, solutions: Array, weights: Array, bits: Array) -> Current:
         layout, flows = solutions.astype(jnp.int32), self.tables.flows
 
@@ -102,7 +98,9 @@ class Swaps(NamedTuple):
             return costs + (flows[facility][None] * lengths[:, :, None]).sum(axis=1, dtype=costs.dtype)
 
         costs = jax.lax.fori_loop(0, self.components, add, jnp.zeros((len(layout), *flows.shape[2:]), flows.dtype))
-        return self._scored(layout, jnp.argsort(layout, axis=1).astype(jnp.int32), costs)
+        # Each pair's cost stands in the entries of both its facilities.
+        scores = (costs + 2 * self._own(layout)).sum(axis=2, dtype=costs.dtype) >> 1
+        return Current(layout, jnp.argsort(layout, axis=1).astype(jnp.int32), costs, scores)
 
     def regret(self, current: Current, weights: Array) -> Array:
         """The share of each objective's flow that a facility has, times the distance that it travels."""
@@ -124,10 +122,11 @@ class Swaps(NamedTuple):
         further = take(tables.own_distances, layout) - take(tables.own_distances, here)[:, None]
         own = (take(tables.own_flows.T, component)[:, :, None] - tables.own_flows[None]) * further[:, None]
         offered = self._real & (columns(*layout.shape) != component[:, None])
-        return Scan(scores[:, :, None] + going + coming + mutual + own, jnp.where(offered, 0, np.float32(np.inf)))
+        scores = scores[:, :, None] + going + coming + mutual + own
+        return Scan(scores, jnp.where(offered, 0, np.float32(np.inf)), (columns(*layout.shape), scores.swapaxes(1, 2)))
 
-    def apply(self, current: Current, component: Array, option: Array, accept: Array) -> Current:
-        pair = component, jnp.where(accept, option, component)
+    def apply(self, current: Current, component: Array, option: tuple[Array, Array], accept: Array) -> Current:
+        pair = component, jnp.where(accept, option[0], component)
         there, here = (take_own(current.layout, facility) for facility in pair)
         layout, holder = _traded(current.layout, here, there), _traded(current.holder, *pair)
         flows = [take(self.tables.flows, facility) for facility in pair]
@@ -137,7 +136,7 @@ class Swaps(NamedTuple):
         for facility, flow, length in zip(pair, flows, lengths, strict=True):
             moved = (columns(*layout.shape) == facility[:, None])[:, None]
             costs = jnp.where(moved, (flow * length).sum(axis=(1, 3), dtype=whole)[:, :, None], costs)
-        return self._scored(layout, holder, costs)
+        return Current(layout, holder, costs, where_members(accept, option[1], current.scores))
 
     def points(self, current: Current) -> Points:
         return Points(self._stored(current.layout), current.scores, self.violation(current))

@@ -11,8 +11,8 @@ from eojax.validation import numbers
 
 from .rules import Register
 
-# Tables of rooms x rooms, and of rule ends, must fit in memory.
-MAX_ENTITIES, MAX_ROOMS, MAX_RULES = 50_000, 10_000, 1_000_000
+# Each step passes over all of these for every member, and at the limits takes about a tenth of a second.
+MAX_ENTITIES, MAX_ROOMS, MAX_RULES = 5_000, 5_000, 20_000
 
 
 def check_size(entities: int, rooms: int, rules: int = 0) -> None:
@@ -54,4 +54,6 @@ def room_mask(name: str, given: Any, register: Register, rooms: int) -> np.ndarr
 def within_two_doors(adjacent: np.ndarray) -> np.ndarray:
     """(m, m) the rooms that are adjacent either way, or share a neighbour."""
     either = adjacent | adjacent.T
-    return np.array([either[row].any(axis=0) for row in either])
+    packed = np.packbits(either, axis=1)
+    reached = [np.bitwise_or.reduce(packed[row], axis=0) for row in either]
+    return np.unpackbits(np.array(reached), axis=1, count=len(either)).astype(bool)

@@ -17,6 +17,7 @@ from .deltas import Rooms, Sums, charged
 from .tables import OTHER_FLOOR, SAME_FLOOR, WITHIN_A_ROOM, Tables
 
 _LEAST_REGRET = 0.3  # a contented entity must get a turn too, as it may be in another's way
+_MOST_FLOORS_MULTIPLIED = 64  # with more, a product of floors by rooms would be most of a step
 _LANES = 8  # of a vector, over which the work on an entity's own rules is spread
 
 
@@ -88,16 +89,20 @@ class Trades(NamedTuple):
         misuse = rooms.misuse.astype(jnp.float32) / jnp.maximum(rooms.heads, 1).astype(jnp.float32)
         return weights[:, :1] * misuse + weights[:, 1:] * cost + _LEAST_REGRET
 
+    def _by_room(self, by_floor: Array) -> Array:
+        """(P, F) -> (P, m). As a look-up, XLA may work out a floor's sum again for each of its rooms."""
+        floor, floors = self.tables.floor, self.tables.floors
+        if len(floors) > _MOST_FLOORS_MULTIPLIED:
+            return take(by_floor.T, floor).T
+        return by_floor @ (floors[:, None] == floor[None]).astype(by_floor.dtype)
+
     def _in_each_room(self, current: Current, entity: Array) -> Array:
         """(P, m) the cost of the entity's rules if it alone moved."""
         tables = self.tables
         slots, near = jax.tree.map(lambda table: take(table, entity), (tables.slots, tables.room_slots))
         level = take(tables.floor, take_own(current.room, slots.partner))[:, None] == tables.floors[None, :, None]
         by_floor = charged(jnp.where(level, SAME_FLOOR, OTHER_FLOOR), slots.mask[:, None], slots.cost[:, None])
-        # As a look-up, XLA would work out a floor's sum again for each of its rooms.
-        costs = by_floor.sum(axis=2, dtype=by_floor.dtype) @ (tables.floors[:, None] == tables.floor[None]).astype(
-            by_floor.dtype
-        )
+        costs = self._by_room(by_floor.sum(axis=2, dtype=by_floor.dtype))
         relation = take(tables.relation, take_own(current.room, near.partner))
         by_room = charged(relation, near.mask_back[:, :, None], near.cost[:, :, None])
         return costs + by_room.sum(axis=1, dtype=costs.dtype)

@@ -17,6 +17,7 @@ from .building import check_size
 from .model import Space
 from .rules import KINDS, Rule, kind_named, read_penalties
 
+MAX_MEBIBYTES = 4  # several times the largest building, unless each room lists hundreds of neighbours
 _OPENING = re.compile(r"(?:\s|#[^\n]*+)*+NoOf", re.IGNORECASE)
 _KEYS = tuple(
     f"NoOf{key}" for key in ("Entities", "Rooms", "Floors", "Constraints", "HardConstraints", "SoftConstraints")
@@ -63,6 +64,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: Options) -> Space:
+    if len(source.text) > MAX_MEBIBYTES * 2**20:
+        raise source.error(f"an office file this large is past the limit of {MAX_MEBIBYTES} MiB")
     header, sections = _parts(source)
     entities, rooms, rules = (sections[name] for name in _SECTIONS)
     for line in entities:

@@ -17,7 +17,7 @@ from eojax.errors import InputError
 
 from .rules import KINDS, Rule
 
-MAX_SLOTS = 20_000_000  # every entity's list of rules is padded to the longest
+MAX_SLOTS = 1_000_000  # every entity's list of rules is padded to the longest, and a step tries it in every room
 DIFFERENT, SAME, NOT_ADJACENT, NOT_ADJACENT_BACK, OTHER_FLOOR, SAME_FLOOR, FAR = (1 << bit for bit in range(7))
 WITHIN_A_ROOM = SAME | SAME_FLOOR
 BROKEN_BY = {
@@ -112,6 +112,7 @@ def build_tables(
     typical = [np.median(values[values > 0]) if values.any() else 1 for values in (need, penalties)]
     wholes = (np.asarray(part, dtype) for part in (np.pad(need, (0, len(area))), solitude, area, guard))
     rows = np.array(sorted(ends), np.int64).reshape(-1, 5)
+    _check_busiest(int(np.bincount(rows[:, 0]).max(initial=0)), size, len(area))
     padded = np.pad(rows, ((_ENDS_MULTIPLE - len(rows) % _ENDS_MULTIPLE, 0), (0, 0)))
     about_rooms = rows[rows[:, 2] & (SAME_FLOOR | OTHER_FLOOR) == 0]
     by_owner = _by_owner(rows, size, _SLOTS_MULTIPLE), _by_owner(about_rooms, size, _ROOM_SLOTS_MULTIPLE)
@@ -121,13 +122,17 @@ def build_tables(
     return Tables._make([*wholes, *floors, relation, *lists, *numbers, None, None])
 
 
+def _check_busiest(rules: int, entities: int, rooms: int) -> None:
+    count, noun = max((entities, "entities"), (rooms, "rooms"))
+    if count * rules > MAX_SLOTS:
+        raise InputError(f"{count:,} {noun} x {rules:,} rules on the busiest entity is past the limit of {MAX_SLOTS:,}")
+
+
 def _by_owner(rows: np.ndarray, size: int, multiple: int) -> np.ndarray:
     """Sorted (E, 5) ends -> (n, D, 5), where D is a `multiple`."""
     owner = rows[:, 0]
     slot = np.arange(len(rows)) - np.searchsorted(owner, owner)
     depth = (slot.max(initial=0) // multiple + 1) * multiple
-    if size * depth > MAX_SLOTS:
-        raise InputError(f"{size:,} entities x {depth:,} rules on the busiest one is past the limit of {MAX_SLOTS:,}")
     slots = np.zeros((size, depth, 5), np.int64)
     slots[owner, slot] = rows
     return slots

@@ -80,7 +80,6 @@ def test_a_padded_member_keeps_the_plain_scores_and_is_offered_just_the_real_opt
             scan = neighbourhood.scan(current, component, bits)
             offered = jnp.isfinite(scan.violation)
             option = jax.tree.map(lambda table: table[rows, position], scan.options)
-            option = position if option is None else option
             accept = offered[rows, position] & (bits >> 30 > 0)
             current = neighbourhood.apply(current, component, option, accept)
             return current, (neighbourhood.points(current), offered, accept, scan.scores[rows, :, position])
