@@ -12,6 +12,7 @@ from eojax.validation import BadValue, checked_sense, names, numbers
 
 from .checks import check_counts
 from .decimals import group_starts
+from .size_limits import check_size
 from .statement import Statement
 
 
@@ -26,6 +27,7 @@ def stated(
     """The arguments of `Linear` as a statement, whose numbers are yet to be checked."""
     titles, costs, constants = _objectives(objectives)
     size = costs.shape[1]
+    check_size(variables=size)
     variables = _numbered("x", size) if variables is None else names("variable", variables, size)
     low, high = (_each(f"the {side} bounds", limit, size) for side, limit in _bounds(bounds, size))
     kinds = _each("integrality", integrality, size)
@@ -34,6 +36,7 @@ def stated(
         raise BadValue(f"the integrality of {variables[at]} is {kinds[at]:g}: {cause}", "variable", int(at))
     blocks = _blocks(constraints, size)
     count = sum(matrix.shape[0] for matrix, _, _ in blocks.values())
+    check_size(rows=count)
     if rows is None and isinstance(constraints, Mapping):
         heights = ((name, matrix.shape[0]) for name, (matrix, _, _) in blocks.items())
         rows = [name if height == 1 else f"{name}[{row}]" for name, height in heights for row in range(height)]

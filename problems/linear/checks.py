@@ -11,6 +11,7 @@ from eojax.units import LARGEST_NUMBER
 from eojax.validation import MAX_OBJECTIVES, BadValue, check_objective_count, checked_sense, numbers
 
 from .decimals import TOLERANCE, by_group, group_starts, quotients, ratios
+from .size_limits import check_size
 from .statement import Statement
 
 INFINITE = 1e20  # a limit of this size means none, as it does to other solvers
@@ -45,6 +46,7 @@ def checked_statement(given: Statement) -> Statement:
     variables, rows = tuple(given.variables), tuple(given.rows)
     objectives = tuple(Objective(name, checked_sense(sense)) for name, sense in given.objectives)
     check_counts(len(objectives), len(variables))
+    check_size(len(variables), len(rows))
     titles = tuple(objective.name for objective in objectives)
     for kind, texts in (("variable", variables), ("row", rows), ("objective", titles)):
         _check_distinct(kind, texts)
@@ -60,6 +62,7 @@ def checked_statement(given: Statement) -> Statement:
     )
     row_low, row_high = _limits("row", "limit", rows, given.row_low, given.row_high)
     matrix, costs = csr_array(given.matrix), numbers("costs", given.costs)
+    check_size(coefficients=np.count_nonzero(matrix.data) + np.count_nonzero(costs))
     _check_coefficients("row", rows, variables, matrix)
     _check_coefficients("objective", titles, variables, csr_array(costs))
     constants = numbers("constants", given.constants)

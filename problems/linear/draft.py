@@ -7,7 +7,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from eojax.files.numbers import parse_number
 from eojax.files.text import Source
@@ -113,6 +112,8 @@ class Draft:
 
     def finish(self, repeated: list[np.ndarray]) -> Reading:
         """The model, with each group of `repeated` entries added up."""
+        from scipy.sparse import csr_array  # slow to import, and telling a file's format does without it
+
         rows, objectives = sorted(self.limits), sorted(self.senses)
         if not self.variables:
             raise self.source.error("the model has no variables")

@@ -8,6 +8,7 @@ from .draft import Draft, Reading
 from .last_rows import take_last_rows
 from .lp_scanner import Scanner
 from .lp_sections import read_bounds, read_names, read_objectives, read_rows
+from .size_limits import check_lp_text
 
 _SENSE = r"(?P<sense>min|max)(?:imi[sz]e|imum)?"
 _RECOGNISED = re.compile(rf"(?:\s|\\[^\n]*+|//[^\n]*+|/\*(?s:.*?)\*/)*+{_SENSE}(?![^\s:\\])", re.IGNORECASE)
@@ -54,6 +55,8 @@ def read(source: Source, last_rows: int | None = None) -> Reading:
     headings = list(_HEADING.finditer(text, scanner.offset))
     if not any(heading.lastgroup == "end" for heading in headings):
         raise source.error("the file ends here with no `End`, so it may have been cut short", len(text.rstrip()) - 1)
+    after_rows = next(heading for heading in headings if heading.lastgroup != "rows")
+    check_lp_text(source, text[: after_rows.start()])
     scanner.end = headings[0].start()
     read_objectives(scanner, opening["sense"].lower(), several=bool(opening["several"]))
     _make_binary(draft, _read_sections(scanner, headings))

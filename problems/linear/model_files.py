@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from eojax.errors import InputError
 from eojax.files.text import ReadingWarning, Source
@@ -10,7 +11,9 @@ from eojax.validation import MAX_OBJECTIVES, BadValue
 
 from . import lp_file, mps_file, mps_lines
 from .draft import Reading
-from .model import Linear
+
+if TYPE_CHECKING:
+    from .model import Linear
 
 _MPS_SUFFIXES, _LP_SUFFIX = (".mps", ".mop"), ".lp"
 
@@ -43,7 +46,9 @@ def read_statement(source: Source, last_rows: int | None = None, as_lp: bool | N
     return mps_file.read(source)
 
 
-def read(source: Source, options: Options, as_lp: bool | None = None) -> Linear:
+def read(source: Source, options: Options, as_lp: bool | None = None) -> "Linear":
+    from .model import Linear  # only now, as it needs SciPy
+
     reading = read_statement(source, options.last_rows, as_lp)
     for doubt in reading.doubts:
         warnings.warn(doubt, ReadingWarning, stacklevel=4)

@@ -9,6 +9,7 @@ from eojax.files.text import Source
 from .draft import Draft, Reading, decimal_sum, turned
 from .mps_lines import REFUSED, lines
 from .mps_sections import Sections
+from .size_limits import check_mps_text
 
 _PULP_SENSE = re.compile(r"\* ?SENSE: ?(\w+)")
 _PULP_4_NUMBER = re.compile(r" -?\d\.\d{12}e(?:\d+|-\d)\s")  # 2.5e0, where earlier versions write 2.5e+00
@@ -19,6 +20,7 @@ _WRITERS_ERROR = 1e-14  # relative: that of a subtraction, and of printing 15 di
 
 def read(source: Source) -> Reading:
     """Free MPS, or else fixed, whose names may hold spaces. If both fail, the one that got further tells why."""
+    check_mps_text(source)
     failures = []
     for fixed in (False, True):
         sections = Sections(source)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from eojax.validation import BadValue
 
@@ -100,6 +99,10 @@ def _levels(statement: Statement, sides: Sides, held: np.ndarray, push: np.ndarr
     dependents = sides.columns[held][sides.owners]
     links = (push[sides.columns] != 0) & (sides.columns != dependents)
     dependents, sources = dependents[links], sides.columns[links]
+    if not len(sources):
+        return np.abs(push).astype(int)
+    from scipy.sparse.csgraph import connected_components  # slow to import, and few models have such links
+
     graph = csr_array((np.ones(len(sources)), (dependents, sources)), (size, size))
     circle = connected_components(graph, connection="strong")[1]
     for link in np.flatnonzero(circle[dependents] == circle[sources])[:1]:

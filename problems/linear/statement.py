@@ -1,11 +1,13 @@
 """A linear model as its user states it: what every reader and adapter makes."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from eojax.problem import Objective
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class Statement(NamedTuple):
@@ -16,7 +18,7 @@ class Statement(NamedTuple):
     high: np.ndarray  # (n,)
     whole: np.ndarray  # (n,) bool
     rows: tuple[str, ...]
-    matrix: csr_array  # (m, n)
+    matrix: "csr_array"  # (m, n)
     row_low: np.ndarray  # (m,)
     row_high: np.ndarray  # (m,)
     objectives: tuple[Objective, ...]

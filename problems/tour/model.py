@@ -26,7 +26,7 @@ from .search.moves import Legs
 from .search.nearest import Nearest, blank_nearest, find_nearest
 from .search.tour_guide import TourGuide, tour_pace
 
-MAX_COSTS = 50_000_000  # the matrices are held whole, in some 20 bytes for each entry
+MAX_COSTS = 20_000_000  # with more, ranking the neighbours takes all of a search of one second
 
 
 def check_size(places: int, objectives: int) -> None:

@@ -14,6 +14,9 @@ import eojax
 from eojax import InputError
 from eojax.files.instances import examples, generate_text
 from eojax.files.text import ReadingWarning, read_source
+from eojax.problems import Linear
+from eojax.problems.linear import size_limits
+from eojax.problems.linear.draft import Draft
 from eojax.problems.linear.generator import Generator
 from eojax.problems.linear.model_files import read_statement
 
@@ -167,3 +170,38 @@ def test_a_division_in_an_lp_file_is_never_a_name_in_silence(load):
         load(LP.replace("2 x", "x/2"))
     with pytest.warns(ReadingWarning, match="'y/2.5' is read as the name"):
         load(LP.replace("2 x", "2 x + y/2.5"))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_too_many_coefficients_are_told_from_the_text_alone(kind, load, monkeypatch):
+    text = generate_text("linear", 0, {"kind": kind, "size": 60})
+    stated = load(text).statement
+    count = stated.matrix.nnz + np.count_nonzero(stated.costs)
+    monkeypatch.setattr(size_limits, "_BLOCK", 500)
+    monkeypatch.setattr(size_limits, "MAX_COEFFICIENTS", count)
+    load(text.replace("COLUMNS\n", "COLUMNS\n* a comment of several words\n"))
+    monkeypatch.setattr(size_limits, "MAX_COEFFICIENTS", count - 1)
+    monkeypatch.delattr(Draft, "add_sum")
+    with pytest.raises(InputError, match=f"plan, line .* more coefficients than the limit of {count - 1:,}"):
+        load(text)
+
+
+def test_an_lp_files_terms_are_counted_without_its_other_signs(load, monkeypatch):
+    text = "Minimize\n - 1e-2 x - y \\ - - -\nSubject To\n - x + y >= -7\n"
+    text += "Bounds\n -1 <= x <= 9\n -1 <= y <= 1\nGen\n x y\nEnd\n"
+    monkeypatch.setattr(size_limits, "MAX_COEFFICIENTS", 4)
+    assert load(text).encoding.size == 2
+    monkeypatch.setattr(size_limits, "MAX_COEFFICIENTS", 2)
+    with pytest.raises(InputError, match="plan: the model has more coefficients than the limit of 2"):
+        load(text)
+
+
+@pytest.mark.parametrize(("noun", "count"), [("variables", 3), ("rows", 2), ("coefficients", 8)])
+def test_a_model_past_a_size_limit_is_refused(noun, count, monkeypatch):
+    given = {"cost": ([1, 0, 2], "min")}, (np.ones((2, 3)), 1, 2), (0, 1)
+    monkeypatch.setattr(size_limits, f"MAX_{noun.upper()}", count)
+    statement = Linear(*given).statement
+    monkeypatch.setattr(size_limits, f"MAX_{noun.upper()}", count - 1)
+    for build in (lambda: Linear(*given), lambda: Linear.of(statement)):
+        with pytest.raises(InputError, match=f"{count} {noun}, which is past the limit of {count - 1}"):
+            build()

@@ -16,6 +16,7 @@ from eojax.kernels.loops import NATIVE
 from eojax.problems import FlowShop
 from eojax.problems.flowshop.scores import KINDS
 from eojax.problems.flowshop.search.moves import LANES, Move, Scope, block_scores, extended, idle_time, moved, no_heads
+from eojax.problems.flowshop.search.step import _building_blocks
 from eojax.runtime.engines import programs
 
 
@@ -150,3 +151,12 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
         assert (np.sort(orders) == np.arange(64)).all() and (widened(narrowed(orders)) == orders).all()
         assert (plain.measure(narrowed(orders))[0] == scores).all() and len(orders)
     assert any("count-leading-zeros(" in loop and " log(" in loop for loop in native_loops(native.as_text()))
+
+
+@pytest.mark.slow
+def test_a_long_order_that_is_built_near_its_end_beats_random_ones():
+    problem, random = FlowShop(shop_arrays(0, 2100, 2)[0], objectives="flow_time"), np.random.default_rng(0)
+    assert _building_blocks(Scope(NATIVE, problem.padded().problem.tables, (), 0)) * LANES < 2100 / 2
+    result = eojax.solve(problem, eojax.GuidedEO(population=2, prove=False), iterations=2100)
+    orders = random.permuted(np.tile(np.arange(2100), (50, 1)), axis=1)
+    assert result.objectives[0, 0] < 0.97 * problem.measure(orders)[0].min()

@@ -1,5 +1,7 @@
 """One member's step: move one job, or put back one that was taken out."""
 
+import math
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -14,6 +16,10 @@ from .member import Episode, Schedule, Walk
 from .moves import LANES, Heads, Move, Scope, block_scores, extended, idle_time, moved
 
 _FAR_SHARE = 0.3  # of steps aim their block anywhere, and the rest round the job, where most good moves are
+# Scanning every position for every job takes the cube of the jobs, so a long order would never be finished. Past this
+# much work in vector operations, which is about a tenth of a second, its first building looks only near its end.
+_MOST_BUILDING_WORK = 2**25
+_LEAST_BUILDING_BLOCKS = 2  # the last one may be nearly empty
 
 Choice = tuple[Array, Array, Array]  # a noisy energy, a target, and the (k,) scores there
 
@@ -26,7 +32,9 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
     length = size - waiting
     source = lax.select(rebuilding, length - 1, lax.rem(walk.age, size))
     swaps = ~rebuilding & (draws.uniform(draws.stream(bits, 2)) < episode.swap_share) & (source < size - 1)
-    begin = lax.select(rebuilding, np.int32(0), _aim(source, swaps, size, bits) - LANES // 2)
+    blocks = (length + LANES - 1) // LANES
+    skipped = (walk.age < size) * jnp.maximum(blocks - _building_blocks(scope), 0)
+    begin = lax.select(rebuilding, skipped * LANES, _aim(source, swaps, size, bits) - LANES // 2)
     noise = episode.noise * jnp.exp(episode.cooling * walk.age)
 
     def noisy(scores: Array, bits: Array) -> Array:
@@ -46,8 +54,8 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
         return heads, lower((key, first + lane, get(scores.T, lane)), now[1])
 
     staying = lax.select(rebuilding, np.float64(np.inf), noisy(before, draws.stream(bits, 5))), source, before
-    blocks = lax.select(rebuilding, (length + LANES - 1) // LANES, np.int32(1))
-    heads, (_, target, scores) = loops.fold(0, blocks, scan, (walk.heads, staying))
+    scans = lax.select(rebuilding, blocks - skipped, np.int32(1))
+    heads, (_, target, scores) = loops.fold(0, scans, scan, (walk.heads, staying))
     order = loops.when(source != target, lambda order: moved(order, Move(source, target, swaps)), order)
     unchanged = lax.select(source == target, size, jnp.minimum(source, target))
     energy, is_new = episode.energy(scores), (waiting == 0) & (rebuilding | (scores != before).any())
@@ -59,6 +67,11 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
         age=walk.age + 1,
         finds=loops.when(is_new, lambda finds: noted(loops, finds, front, order, scores, energy), walk.finds),
     )
+
+
+def _building_blocks(scope: Scope) -> int:
+    """How many a job is tried in, while an order is built from nothing. A scan covers half of them, on average."""
+    return max(math.isqrt(_MOST_BUILDING_WORK // (scope.tables.times.size * LANES // 2)), _LEAST_BUILDING_BLOCKS)
 
 
 def _aim(source: Array, swaps: Array, size: Array, bits: Array) -> Array:

@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 
 from ....compilation import jitted, on_cpu
 from ....kernels.loops import NATIVE, get, natively, put
+from ....padding import size_class
 from .directions import END_SHARE, even_shares, rough_units, spans
 from .reduction import entry_rows
 from .relaxation import Relaxation, Solved
@@ -48,8 +49,10 @@ class _Data(NamedTuple):
 
 
 def _sparse(matrix: csr_array) -> _Sparse:
+    """With entries of 0 up to a power of two, which no row reaches."""
+    spare = 2 ** matrix.nnz.bit_length() - matrix.nnz
     entries = (entry_rows(matrix), np.int32), (matrix.indices, np.int32), (matrix.data, np.float32)
-    return _Sparse(matrix.indptr.astype(np.int32), *(np.append(part, 0).astype(dtype) for part, dtype in entries))
+    return _Sparse(matrix.indptr.astype(np.int32), *(np.pad(part, (0, spare)).astype(dtype) for part, dtype in entries))
 
 
 def _product(matrix: _Sparse, dense: Array) -> Array:
@@ -95,7 +98,20 @@ def _round(data: _Data, costs: Array, values: Array, prices: Array, balance: Arr
 
 
 def solve_by_first_order(relaxation: Relaxation, count: int) -> Solved:
-    """`count` directions."""
+    """`count` directions. Empty rows and columns are added, so that models of nearly one size share the program."""
+    (rows, columns), matrix = relaxation.matrix.shape, relaxation.matrix.copy()
+    matrix.resize(size_class(rows), size_class(columns))
+    padded = relaxation._replace(
+        matrix=matrix,
+        costs=np.pad(relaxation.costs, ((0, 0), (0, matrix.shape[1] - columns))),
+        **{name: np.pad(getattr(relaxation, name), (0, matrix.shape[1] - columns)) for name in ("low", "high")},
+        **{name: np.pad(getattr(relaxation, name), (0, matrix.shape[0] - rows)) for name in ("row_low", "row_high")},
+    )
+    weights, values, prices = _solved(padded, count)
+    return Solved(weights, values[:, :columns], prices[:, :rows])
+
+
+def _solved(relaxation: Relaxation, count: int) -> Solved:
     matrix, objectives = relaxation.matrix, len(relaxation.costs)
     steps = (1 / np.maximum(abs(matrix).sum(axis=axis), 1e-3) for axis in (0, 1))
     limits = relaxation.low, relaxation.high, relaxation.row_low, relaxation.row_high

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
 from .counted import Counted
 
@@ -120,6 +119,8 @@ def _merged(model: Reduced) -> Reduced:
     alike &= (matrix.data[first] == -matrix.data[first + 1]) & ~model.real[one] & ~model.real[other]
     if not alike.any():
         return model
+    from scipy.sparse.csgraph import connected_components  # slow to import, and few models have such rows
+
     count, label = connected_components(coo_array((alike[alike], (one[alike], other[alike])), (size, size)), False)
     kept = np.unique(label, return_index=True)[1]
     merging = csr_array((np.ones(size, np.int64), (np.arange(size), label)), (size, count))
