@@ -21,7 +21,7 @@ from eojax.validation import NamesOrSenses, check_entries, check_objective_count
 from . import deltas
 from .size_classes import LEAST_PADDED, padded_layout
 
-MAX_FLOW_ENTRIES = 1_000_000  # every member keeps a table of this size
+MAX_FLOW_ENTRIES = 1_000_000  # a step multiplies by each of them, for every member
 _MOST_IN_32_BITS = 2**30  # of an objective, as a tally counts each flow twice
 _MOST_IN_64_BITS = 2**60  # likewise, with room for the terms of a swap
 
@@ -170,6 +170,8 @@ class MQAP(Problem):
 
 
 def _shaped(distance: ArrayLike, flows: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    if len(shape := getattr(flows, "shape", ())) in (2, 3) and shape[-1] == shape[-2]:
+        check_size(shape[-1], math.prod(shape[:-2]))  # before the arrays are copied
     distance, flows = numbers("distance", distance), numbers("flows", flows)
     if distance.ndim != 2 or distance.size == 0 or distance.shape[0] != distance.shape[1]:
         raise InputError(f"distance must be a square matrix with at least one row, but has shape {distance.shape}")

@@ -30,7 +30,7 @@ from eojax.files.sheets.table import Table
 from eojax.files.sheets.unit_words import shown, unit_in
 from eojax.settings import Settings, read_names, setting
 
-from .model import MQAP
+from .model import MQAP, check_size
 
 _DISTANCES = "~distance|~walking|metres|meters|travel times"
 
@@ -69,6 +69,13 @@ def _columns(table: Table) -> list[int]:
     return columns
 
 
+def _not_too_many(book: Book, names: list[str]) -> list[str]:
+    """A short list can name so many that their grid would fill the memory."""
+    with located(book.name):
+        check_size(len(names), 1)
+    return names
+
+
 def _distances(book: Book, title: str) -> tuple[Grid, str]:
     """With their unit."""
     if not is_list(book, book[title]):
@@ -79,7 +86,7 @@ def _distances(book: Book, title: str) -> tuple[Grid, str]:
         if others:
             advice = f"say which, as in {flag('column', f'distance={table.title(column)}')}"
             table.fault(f"more than one column could be the distance: {advice}")
-    grid = list_as_grid(table, column, listed_names(table, "location"), "location")
+    grid = list_as_grid(table, column, _not_too_many(book, listed_names(table, "location")), "location")
     return both_ways(grid, "distance"), table.unit(column)
 
 
@@ -116,7 +123,7 @@ def _flows(book: Book, titles: list[str], wanted: tuple[str, ...] | None) -> Ite
         for column in (columns := _columns(table := lists[title])):
             name = table.sheet.name if len(columns) == 1 else table.title(column)
             if wanted is None or title in wanted or is_spelt(table.title(column), "|".join(wanted)):
-                yield name, list_as_grid(table, column, facilities, "facility")
+                yield name, list_as_grid(table, column, _not_too_many(book, facilities), "facility")
 
 
 def read(book: Book, options: Options) -> MQAP:

@@ -62,3 +62,23 @@ def test_a_malformed_solution_is_not_explained(solution, message):
     assert str(problem.explain([2, 0.0, 1])).startswith(f"flow_1 {problem.measure(np.array([[2, 0, 1]]))[0][0, 0]:g},")
     with pytest.raises(eojax.InputError, match=message):
         problem.explain(solution)
+
+
+def test_a_layout_past_the_limit_is_refused_before_its_numbers_are_read(tmp_path):
+    """A word among them would be the fault if they were."""
+    for opening in ("1001\n\n", "facilities = 1001 objectives = 1\n"):
+        (path := tmp_path / "large.txt").write_text(opening + "0 1 word " + "1 " * 2 * 1001**2)
+        with pytest.raises(InputError, match=r"large.txt, line 1, .*1 x 1,001 x 1,001 flows is past the limit"):
+            eojax.load(path)
+    huge = np.broadcast_to(1, (10**6, 10**6))
+    with pytest.raises(InputError, match="past the limit"):
+        MQAP(huge, huge)
+
+
+@pytest.mark.parametrize("long", ["distances", "flows"])
+def test_a_list_that_names_too_many_is_refused_before_its_grid_is_made(long, tmp_path):
+    for name in ("distances", "flows"):
+        rows = (f"a{row},b{row},1\n" for row in range(600 if name == long else 1))
+        (tmp_path / f"{name}.csv").write_text("from,to,amount\n" + "".join(rows))
+    with pytest.raises(InputError, match="1,200 x 1,200 flows is past the limit"):
+        eojax.load(tmp_path, format="mqap")

@@ -17,10 +17,10 @@ def layout(change=lambda distance, flows: (distance, flows), **options):
     return MQAP(*change(*mqap_arrays(0, size=13)), **options)
 
 
-def offices():
-    """Of 13 entities in 9 rooms, padded to 16 in 12, with hard and soft rules of every kind."""
-    rules = dict.fromkeys(KINDS, 1), dict.fromkeys(KINDS, 2)
-    return eojax.generate("space", entities=13, rooms=9, hard=rules[0], soft=rules[1])
+def offices(rooms=9, floors=3):
+    """Of 13 entities, padded to 16, with hard and soft rules of every kind."""
+    rules = dict.fromkeys(KINDS if rooms < 13 else ["alone"], 1), dict.fromkeys(KINDS, 2)
+    return eojax.generate("space", entities=13, rooms=rooms, floors=floors, hard=rules[0], soft=rules[1])
 
 
 PROBLEMS = {
@@ -30,6 +30,7 @@ PROBLEMS = {
     "64 bits": lambda: layout(lambda distance, flows: (50_000 - distance, 50_000 - flows)),
     "past float64": lambda: layout(lambda distance, flows: (8 * 10**7 - distance, 8 * 10**7 - flows)),
     "offices": offices,
+    "many floors": lambda: offices(rooms=70, floors=66),
 }
 
 
@@ -95,7 +96,7 @@ def test_a_padded_member_keeps_the_plain_scores_and_is_offered_just_the_real_opt
         for problem, given in ((plain, solutions), (padded, widened(solutions))):
             np.testing.assert_equal(tuple(map(np.asarray, evaluate(problem, given))), tuple(points[1:]))
     assert accept.mean() > 0.3 and (foretold[accept] == points.scores[accept]).all()
-    real = [*range(13), *(range(16, 25) if name == "offices" else ())]
+    real = [*range(13), *(range(16, 16 + len(plain.rooms)) if isinstance(plain, Space) else ())]
     assert np.flatnonzero(offered.any(axis=0)).tolist() == real and padded.guide().neighbours == len(real)
     for solution in solutions[::50]:
         plain.checked(solution)

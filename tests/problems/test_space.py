@@ -151,3 +151,24 @@ def test_generated_buildings_are_feasible():
         assert problem.measure(every_solution(problem))[1].min() == 0
     with pytest.raises(InputError, match="of the 70 hard alone rules"):
         eojax.generate("space", hard="alone:70")
+
+
+@pytest.mark.parametrize(
+    ("entities", "rooms", "rules", "message"),
+    [
+        (5001, 1, 0, "5,001 entities is past the limit of 5,000"),
+        (1, 5001, 0, "5,001 rooms is past the limit of 5,000"),
+        (2, 1, 20_001, "20,001 rules is past the limit of 20,000"),
+        (1000, 1, 1001, "1,000 entities x 1,001 rules on the busiest entity is past the limit"),
+        (2, 500, 2001, "500 rooms x 2,001 rules on the busiest entity is past the limit"),
+    ],
+)
+def test_a_building_past_a_limit_is_refused(entities, rooms, rules, message):
+    with pytest.raises(InputError, match=message):
+        Space(np.ones(entities), np.ones(rooms), [("apart", 0, 1)] * rules)
+
+
+def test_a_huge_file_is_refused_by_its_size(tmp_path):
+    (path := tmp_path / "large.txt").write_text("NoOfEntities: " + "1 " * 2**21)
+    with pytest.raises(InputError, match=r"large.txt: .* past the limit of 4 MiB"):
+        eojax.load(path)
