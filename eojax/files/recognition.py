@@ -5,15 +5,19 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import InputError, unknown
 from ..validation import MAX_OBJECTIVES
 from .family import Family, Format, families, formats_of
-from .numbers import Numbers
+from .numbers import Numbers, plain_text
 from .outlines import Agreement, Outline
 from .text import ReadingWarning, Source
 
 _OPENS_WITH_A_NUMBER = re.compile(r"(?:\s|(?:#|//)[^\n]*+)*+[-+.0-9]")
 _LEAST_LIKENESS = 0.52  # either the count of numbers or the lines alone give 0.5, and can do so by chance
+_MOST_NUMBERS = 3_000_000  # in a format with an outline: half as many again as the largest instance of any has
+_BLOCK = 2**22  # characters counted at once
 _FLAG = "--format NAME (format=NAME in Python)"
 
 
@@ -52,6 +56,24 @@ def candidates(name: object = None) -> list[Candidate]:
 
 def format_of(source: Source, name: object = None) -> Candidate:
     """`name` is the user's choice of a format or a family."""
+    found = _format_of(source, name)
+    if found.format.outline:
+        _refuse_too_many_numbers(source)
+    return found
+
+
+def _refuse_too_many_numbers(source: Source) -> None:
+    """Before they are parsed, which takes far longer than counting them."""
+    if len(source.text) < 2 * _MOST_NUMBERS:
+        return
+    text, words = plain_text(source.text), 0
+    for start in range(0, len(text), _BLOCK):
+        filled = np.frombuffer(text[start : start + _BLOCK + 1].encode("ascii", "replace"), np.uint8) > ord(" ")
+        if (words := words + np.count_nonzero(filled[1:] > filled[:-1])) > _MOST_NUMBERS:
+            raise source.error(f"the file is past the limit of {_MOST_NUMBERS:,} numbers")
+
+
+def _format_of(source: Source, name: object) -> Candidate:
     allowed = candidates(name)
     if name is not None and len(allowed) == 1:
         return allowed[0]
@@ -71,6 +93,7 @@ def format_of(source: Source, name: object = None) -> Candidate:
 
 
 def _best_fit(source: Source, bare: Sequence[Candidate], family_is_known: bool) -> Candidate:
+    _refuse_too_many_numbers(source)
     try:
         numbers = Numbers.amid_remarks(source)
     except InputError as error:
