@@ -228,7 +228,7 @@ class Problem(ABC):
         return self
 
     def padded(self) -> Padded | None:
-        """Host. What `guided-eo` searches in its place, so that instances of nearly one size share compiled code.
+        """Host. What the default searches in its place, so that instances of nearly one size share compiled code.
 
         The engine asks the padded problem for all that is traced, and for the `bound`.
         """

@@ -3,8 +3,8 @@
 usage: python experiments/waiting.py start-up [--release PYTHON] [--only FAMILY]...
        python experiments/waiting.py curves INSTANCE... --reference FOLDER [--out FOLDER]
 
-PYTHON is that of an environment with another release of eojax. Each INSTANCE is an assignment's file, and FOLDER has its
-front as NAME.json. Run it with nothing else running.
+PYTHON is that of an environment with another release of eojax. Each INSTANCE is an assignment's file, and FOLDER has
+its front as NAME.json. Run it with nothing else running.
 """
 
 import argparse

@@ -59,7 +59,7 @@ def make_plan(
     problem = problem.for_run(guided=algorithm.name == algorithms.DEFAULT)
     local = workers(1 if problem.black_box and devices is None else devices)
     total, default_population = team.combine(len(local), sum), algorithm.population is None
-    searched = (algorithm.name == algorithms.DEFAULT and problem.padded()) or unpadded(problem)
+    searched = (_is_the_default(algorithm, problem) and problem.padded()) or unpadded(problem)
     algorithm, count = algorithm.suited_to(searched.problem, total), len(problem.objectives)
     if archive_size is None:
         capacity = default_capacity(count, problem.encoding.size, problem.encoding.continuous)
@@ -69,6 +69,13 @@ def make_plan(
     given = problem, algorithm, limits, SEED.check("seed", seed), read_start(problem, start), capacity
     file = str(start) if isinstance(start, str | PathLike) else None
     return Plan(*given, archive_size is None, default_population, local, total, team.processes, file, exact, searched)
+
+
+def _is_the_default(algorithm: Algorithm, problem: Problem) -> bool:
+    """Or what that hands the problem over to, so that a result's algorithm and settings repeat its run."""
+    if isinstance(algorithm, algorithms.FrugalEO):
+        return algorithms.GuidedEO().obstacle(problem) is not None
+    return algorithm.name == algorithms.DEFAULT
 
 
 def identity(plan: Plan) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from jax import Array
 
 from eojax.encodings.real import Real
+from eojax.padding import Padded, size_class
 from eojax.problem import Objective, Problem
 from eojax.settings import Rule
 
@@ -32,18 +33,21 @@ class ZDT(Problem):
     def __init__(self, function: int = 1, variables: int | None = None) -> None:
         self.function = int(FUNCTION.check("ZDT function", function))
         size = VARIABLES.check("variables", (30 if self.function <= 3 else 10) if variables is None else variables)
-        low, high = (-5, 5) if self.function == 4 else (0, 1)
-        self.encoding = Real([0, *[low] * (size - 1)], [1, *[high] * (size - 1)])
+        self.encoding = _encoding(self.function, size)
 
     def __repr__(self) -> str:
         return f"ZDT{self.function} with {self.encoding.size:,} variables"
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
+        return self._outcome(solution, self.encoding.size)
+
+    def _outcome(self, solution: Array, size: Array | int) -> tuple[Array, Array]:
+        """Of the first `size` variables. Any others must be 0."""
         first, rest = solution[0], solution[1:]
         if self.function == 4:
             distance = 1 + (10 + rest**2 - 10 * jnp.cos(4 * np.pi * rest)).sum()
         else:
-            distance = 1 + 9 * rest.mean() ** (0.25 if self.function == 6 else 1)
+            distance = 1 + 9 * (rest.sum() / (size - 1)) ** (0.25 if self.function == 6 else 1)
         if self.function == 6:
             first = 1 - jnp.exp(-4 * first) * jnp.sin(6 * np.pi * first) ** 6
         share = first / distance
@@ -54,3 +58,31 @@ class ZDT(Problem):
 
     def defining_arrays(self) -> list[Any]:
         return [self.function]
+
+    def padded(self) -> Padded | None:
+        size = self.encoding.size
+        if type(self) is not ZDT or size_class(size - 1) < size == size_class(size):  # or it has a class to itself
+            return None
+        more = size_class(size) - size
+        return Padded(PaddedZDT(self), lambda rows: np.pad(rows, ((0, 0), (0, more))), lambda rows: rows[:, :size])
+
+
+class PaddedZDT(ZDT):
+    """The variables past the `live` ones are held at 0."""
+
+    array_fields = ("live",)
+
+    def __init__(self, plain: ZDT) -> None:
+        self.function, self.live = plain.function, np.int32(plain.encoding.size)
+        self.encoding = _encoding(plain.function, size_class(plain.encoding.size))
+
+    def repaired(self, solution: Array) -> Array:
+        return jnp.where(jnp.arange(len(solution)) < self.live, solution, 0)
+
+    def evaluate(self, solution: Array) -> tuple[Array, Array]:
+        return self._outcome(self.repaired(solution), jnp.asarray(self.live))
+
+
+def _encoding(function: int, size: int) -> Real:
+    low, high = (-5, 5) if function == 4 else (0, 1)
+    return Real([0, *[low] * (size - 1)], [1, *[high] * (size - 1)])

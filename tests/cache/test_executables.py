@@ -178,7 +178,7 @@ for family, setting, size in json.loads(sys.argv[1]):
 changed = [name for name, value in before.items() if jax.config.values[name] != value]
 print(json.dumps([fronts, [each for each in work if "/compile/" in each[0]], changed]))
 """
-SIZED = {"gap": "jobs", "knapsack": "items", "mqap": "facilities", "tour": "places", "flowshop": "jobs"}
+SIZED = {"gap": "jobs", "knapsack": "items", "tour": "places", "flowshop": "jobs", "zdt": "variables"}
 
 
 @pytest.mark.slow

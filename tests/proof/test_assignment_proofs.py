@@ -11,7 +11,7 @@ import eojax
 from eojax.compilation import jitted
 from eojax.kernels.loops import natively
 from eojax.problems import GAP
-from eojax.problems.gap.proof import goals, knapsacks
+from eojax.problems.gap.proof import goals, knapsacks, padded_search
 from eojax.problems.gap.proof import prover as proving
 from eojax.problems.gap.proof.floors import tighter
 from eojax.problems.gap.proof.tree import search
@@ -50,7 +50,11 @@ def instance(seed, costs="plain", resources="plain", shape=(3, 7)):
 
 @pytest.fixture
 def small_steps(monkeypatch):
-    """A node to a slice and a round to a turn, so that trees are suspended and forked at every depth."""
+    """A node to a slice and a round to a turn, so that trees are suspended and forked at every depth.
+
+    All but the tiny instances are padded, as those of real sizes are.
+    """
+    monkeypatch.setattr(padded_search, "size_class", lambda jobs: jobs + 3 * (jobs > 10))
     monkeypatch.setattr(proving, "_SLICE", 1)
     monkeypatch.setattr(proving, "_TURN", 1)
 

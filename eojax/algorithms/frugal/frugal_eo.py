@@ -13,7 +13,7 @@ from ...kernels import credit, dominance, draws, selection, survival
 from ...kernels.arrays import take, where_members
 from ...kernels.credit import Credit
 from ...kernels.points import largest
-from ...problem import Points, Problem
+from ...problem import Points, Problem, is_built_in
 from ...settings import setting
 from ..base import Algorithm, Info, State, prove_setting
 from ..proposer import Proposer
@@ -74,7 +74,7 @@ class FrugalEO(Proposer):
         screens = self.drafts > 1 and 0 < effects.choice_count(encoding) <= _MOST_EFFECTS
         pool = _SMALL_POOL if problem.black_box or len(problem.objectives) == 1 else _LARGE_POOL
         return Shared(
-            selection.rank_law(self.tau, encoding.size),
+            selection.rank_law(self.tau, _real_size(problem)),
             survival.vacant(problem, self.pool or pool),
             Choices(*map(credit.blank, (2, ways, 2, encoding.size))),
             effects.blank(encoding, len(problem.objectives)) if screens else None,
@@ -89,7 +89,7 @@ class FrugalEO(Proposer):
         drafts = 1 if shared.effects is None else self.drafts
         parents = [jnp.repeat(take(pool.solutions, row), drafts, axis=0) for row in rows]
         words = draws.fan_out(draws.stream(bits, 5), drafts).ravel()
-        child, component = _offspring(encoding, shared, parents, jnp.repeat(way, drafts), words)
+        child, component = _offspring(problem, shared, parents, jnp.repeat(way, drafts), words)
         if problem.constrained and isinstance(encoding, Real):  # a swap keeps sums and counts, which steps seldom do
             swaps = (way == len(encoding.kinds)) & (draws.uniform(draws.stream(bits, 6)) < _SWAP_SHARE)
             place = draws.below(draws.stream(bits, 7), encoding.size)
@@ -127,14 +127,18 @@ def _most_promising(encoding: Encoding, shared: Shared, drafts: Array, direction
     return (guesses * weights[:, None]).sum(axis=2).argmin(axis=1)
 
 
-def _offspring(
-    encoding: Encoding, shared: Shared, parents: list[Array], way: Array, bits: Array
-) -> tuple[Array, Array]:
+def _real_size(problem: Problem) -> Array | int:
+    """A padded problem has `live`: the () int32 count of its first components, which alone are changed."""
+    return getattr(problem, "live", problem.encoding.size) if is_built_in(problem) else problem.encoding.size
+
+
+def _offspring(problem: Problem, shared: Shared, parents: list[Array], way: Array, bits: Array) -> tuple[Array, Array]:
     """Three (P, n) parents and (P,) ways -> (P, n) offspring, and the (P,) component that each was to change."""
-    (parent, mate, other), kinds = parents, len(encoding.kinds)
+    encoding, size = problem.encoding, _real_size(problem)
+    (parent, mate, other), kinds, live = parents, len(encoding.kinds), size if isinstance(size, Array) else None
     by_several, by_crossover, by_difference = range(kinds, kinds + 3)  # the ways that follow the encoding's kinds
     promise = jnp.broadcast_to(selection.float_levels(credit.rates(shared.credit.component))[None], parent.shape)
-    component = selection.select(shared.law, promise, selection.FLOAT_LEVELS, draws.stream(bits, 0))
+    component = selection.select(shared.law, promise, selection.FLOAT_LEVELS, draws.stream(bits, 0), live)
     child = where_members(way == by_crossover, encoding.crossover(parent, mate, draws.stream(bits, 1)), parent)
     if isinstance(encoding, Real):
         length = draws.log_uniform(draws.stream(bits, 2), *_DIFFERENCE_STEP)[:, None]
@@ -146,7 +150,7 @@ def _offspring(
     def change(turn: Array, now: Array) -> Array:
         words = draws.at_iteration(bits, turn)
         kind = jnp.where(way < kinds, way, credit.draw(favoured, draws.stream(words, 0)))
-        place = jnp.where(turn == 0, component, draws.below(draws.stream(words, 1), encoding.size))
+        place = jnp.where(turn == 0, component, draws.below(draws.stream(words, 1), size))
         return where_members(turn < changes, encoding.vary(now, place, kind, draws.stream(words, 2)), now)
 
     return lax.fori_loop(0, _MOST_CHANGES, change, child), jnp.where(way < kinds, component, -1)

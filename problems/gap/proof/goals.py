@@ -2,16 +2,14 @@
 
 from typing import Any
 
-import jax
 import numpy as np
-
-from eojax.compilation import host_device, jitted
 
 from ..tables import Tables
 from .floors import NOTHING
 from .knapsacks import BLOCK, work_of_items
 from .node import Goal
-from .tree import Profile, Tree, planted, search
+from .padded_search import search_padded
+from .tree import Profile, Tree, planted
 
 _HEADROOM = 32  # the highest price over the highest cost: under a tight cap, a job is worth far more than it costs
 _LEAST_SCALE = 64  # ticks to a unit of cost, below which 32 bits give prices that are too coarse
@@ -99,9 +97,7 @@ class Goals:
         self.searched(self._goals[0], planted(self.agents, np.zeros(self.jobs), 0, 0), 0)
 
     def searched(self, goal: Goal, tree: Tree, allowance: int) -> tuple[Tree, Profile, Any]:
-        """`search`, on a CPU core: its loops go one entry at a time."""
-        with jax.enable_x64(True), jax.default_device(host_device()):
-            return jax.tree.map(np.asarray, jitted(search)(goal, tree, self._blank, np.int64(allowance)))
+        return search_padded(goal, tree, self._blank, allowance)
 
     def floors_from(self, goal: Goal, profile: Profile, caps: np.ndarray) -> np.ndarray:
         """The floors under (C,) caps, none above the goal's, that the profile of its root proves."""
