@@ -45,6 +45,7 @@ nav:
       - how-to/own-problems.md
       - how-to/black-boxes.md
       - how-to/large-runs.md
+      - how-to/gpu.md
       - how-to/studies.md
       - how-to/comparisons.md
   - Reference:

@@ -10,6 +10,7 @@ Nothing is run, so this shows no speed. It changes what JAX says of its backend,
 """
 
 import argparse
+import gc
 import json
 import os
 from collections.abc import Callable
@@ -38,6 +39,7 @@ from eojax.runtime.plan import make_plan
 from eojax.studies.device_trials import bits_function, cases
 
 COLUMNS = "case", "algorithm", "population", "kernels/step", "waits/step", "open loops", "compiler MB", "estimate MB"
+ONE_THREAD = {"xla_gpu_force_compilation_parallelism": 1}  # the same program, for less work in all
 KIB = 1024
 # The 40 GB card, from NVIDIA's data sheet and the CUDA guide's limits for compute capability 8.0.
 TARGET = f"""
@@ -111,7 +113,7 @@ def counts(problem: eojax.Problem, algorithm: Any, all_programs: bool, text_file
     engine, asked = engine_programs(plan)
     stepping = next(each for each in (programs.block, programs.chunk, programs.advance) if each in asked)
     with jax.enable_x64(runs_in_x64(engine.problem)):
-        compiled = {each: asked[each].lower().compile() for each in (asked if all_programs else [stepping])}
+        compiled = {each: asked[each].lower().compile(ONE_THREAD) for each in (asked if all_programs else [stepping])}
     text, members = compiled[stepping].as_text(), plan.algorithm.population_size()
     if text_file:
         text_file.write_text(text)
@@ -148,6 +150,7 @@ def main() -> None:
     parser.add_argument("--json", action="store_true", help="a line for each case")
     parser.add_argument("--text", type=Path, help="a folder for the compiled text of the steps")
     arguments = parser.parse_args()
+    gc.disable()  # tracing makes many objects and little garbage
     card()
     known = cases() | {"population-eo-function": (bits_function, eojax.PopulationEO())}
     if not arguments.json:

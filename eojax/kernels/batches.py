@@ -10,7 +10,7 @@ from jax.extend.core import jaxprs_in_params
 
 from ..problem import Problem, overrides
 from .arrays import take
-from .forms import in_lockstep
+from .lockstep import in_lockstep
 
 _CPU_BATCH_BYTES = 2**25  # of a batch's widest array: each core has its own, and a wider one is no quicker
 _LOCKSTEP_BATCH_BYTES = 2**28  # enough to dwarf the launch of a kernel, and a small share of any accelerator

@@ -7,7 +7,7 @@ from ..problem import Front
 from . import sorted_dominance
 from .arrays import INT32_MAX, count_above, index_bits, take
 from .batches import in_batches
-from .forms import in_lockstep
+from .lockstep import in_lockstep
 from .points import largest
 
 BLOCK = 512  # rows compared with all the others at once, which bounds the memory

@@ -20,7 +20,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from .forms import in_lockstep
+from .lockstep import in_lockstep
 
 State = TypeVar("State")
 Choice = TypeVar("Choice", bound=tuple)

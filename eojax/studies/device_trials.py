@@ -15,7 +15,7 @@ from ..compilation import on_cpu
 from ..custom.definition import define
 from ..encodings.binary import Binary
 from ..files.instances import examples, load
-from ..kernels.forms import in_lockstep
+from ..kernels.lockstep import in_lockstep
 from ..problem import Problem, signs
 from ..runtime.machine import usable_cores
 from ..runtime.progress import Progress

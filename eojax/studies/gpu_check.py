@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..kernels import forms
+from ..kernels import lockstep
 from ..results.indicators import hypervolume
 from . import device_trials
 from .device_trials import Answer, Rate
 from .processes import LocalProcesses
 
 _TOLERANCE = 1e-5  # of an objective's size: above float32's rounding in another order, and below TF32's
-_LEAST_SHARE = (
-    0.8  # of the CPU's hypervolume. A search that rounds differently takes another path, as with another seed
-)
+_LEAST_SHARE = 0.9  # of the CPU's hypervolume. Other rounding acts as another seed, and seeds differed by up to 3%
 _NO_GPU = (
     'JAX finds no GPU here, so nothing was checked. For an NVIDIA card, run pip install "jax[cuda12]", and see that '
     "JAX_PLATFORMS and CUDA_VISIBLE_DEVICES do not hide it. With --stand-in, the CPU runs the GPU's form of each search"
@@ -49,7 +47,7 @@ def verdict(on_cpu: Answer, on_gpu: Answer, objectives: np.ndarray, violation: n
 def _in_its_form(stand_in: bool, trial: Callable[..., Any], *arguments: Any) -> Any:
     """A process may be replaced between any two trials, so each is told its form."""
     if stand_in:
-        forms.stand_in()
+        lockstep.stand_in()
     return trial(*arguments)
 
 

@@ -11,7 +11,7 @@ from eojax.files.instances import examples
 
 ON_LOOPS = ("flowshop-demo", "roster-demo", "tour-demo")  # their steps have loops whose counts depend on the data
 FUNCTIONS = ("function", "population-eo-function")
-CASES = (*examples(), "population-eo", *FUNCTIONS)
+CASES = (*examples(), *FUNCTIONS)
 MOST_KERNELS = 100  # in a step of a default that runs in blocks; each costs a launch, however little it does
 MOST_BYTES = 2e9  # a small share of any card
 

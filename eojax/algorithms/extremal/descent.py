@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ...kernels import local_search, moves
-from ...kernels.forms import in_lockstep
+from ...kernels.lockstep import in_lockstep
 from ...kernels.moves import Current
 from ...problem import Points, Problem, Work
 from ...settings import setting

@@ -9,7 +9,7 @@ from jax import Array, lax
 
 from ...algorithms.base import Algorithm, Info, State
 from ...kernels import dominance, draws
-from ...kernels.forms import in_lockstep
+from ...kernels.lockstep import in_lockstep
 from ...kernels.points import largest
 from ...problem import Front, Points, Problem
 
