@@ -76,7 +76,8 @@ class ChunkEngine(FittingEngine):
         """Whole blocks and then single steps. The host waits only at the end; or for each block's log, which is big."""
         if exchange:
             self._members[tile] = self._call(programs.exchanged, tile, self._state(tile, iteration))
-        taken, queued = 0, []
+        queued: list[_Call] = []
+        taken = 0
         while taken < steps:
             if self.filters and queued and taken % programs.BLOCK_STEPS == 0:
                 yield from jax.device_get(queued)
