@@ -27,8 +27,9 @@ from .padded_shop import PaddedShop
 from .scores import FLOW_TIME, KINDS, MAKESPAN, TARDINESS, WEIGHTED
 from .search.shop_guide import ShopGuide, shop_pace
 
-MAX_JOBS = 5000  # a step passes over them all
+MAX_JOBS = 2000  # a step passes over them all, and with more a search of one second has too few
 MAX_MACHINES = 100  # the step has code for each, and takes longer to compile
+MAX_TIMES = 100_000  # jobs x machines, which is the work of a step
 _MOST_SUM = 2**60  # of an objective, with room for a difference
 
 
@@ -36,6 +37,8 @@ def check_size(jobs: int, machines: int) -> None:
     for count, most, noun in ((jobs, MAX_JOBS, "jobs"), (machines, MAX_MACHINES, "machines")):
         if count > most:
             raise InputError(f"{count:,} {noun} is past the limit of {most:,}")
+    if jobs * machines > MAX_TIMES:
+        raise InputError(f"{jobs:,} jobs x {machines:,} machines is past the limit of {MAX_TIMES:,} times")
 
 
 class FlowShop(Problem):

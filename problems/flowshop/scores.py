@@ -76,7 +76,7 @@ def _amounts(tables: Tables, objectives: Objectives, order: Array, finish: Array
     return with_job(objectives, nothing, finish, take(tables.due, order), take(tables.weights, order))
 
 
-def of_order(tables: Tables, objectives: Objectives, order: Array, size: Array | None = None) -> Array:
+def of_order(tables: Tables, objectives: Objectives, order: Array, size: Any = None) -> Array:
     """(k,) scores. With a `size`, the jobs from that number on are padding, and take no time."""
     counted = None if size is None else order < size
     amounts = zip(objectives, _amounts(tables, objectives, order, finishes(tables, order)), strict=True)

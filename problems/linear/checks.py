@@ -62,7 +62,7 @@ def checked_statement(given: Statement) -> Statement:
     )
     row_low, row_high = _limits("row", "limit", rows, given.row_low, given.row_high)
     matrix, costs = csr_array(given.matrix), numbers("costs", given.costs)
-    check_size(coefficients=np.count_nonzero(matrix.data) + np.count_nonzero(costs))
+    check_size(coefficients=int(np.count_nonzero(matrix.data) + np.count_nonzero(costs)))
     _check_coefficients("row", rows, variables, matrix)
     _check_coefficients("objective", titles, variables, csr_array(costs))
     constants = numbers("constants", given.constants)

@@ -1,7 +1,7 @@
 """A model as `guided-eo` searches it, with nothing in its shapes that tells it from others of nearly its size.
 
-Every length is one of a few powers of two: for variables, for rows, for entries, and for what the real variables touch.
-Each further one would be another edge for a small change to cross. Added variables are fixed at 0, and rows are empty.
+Arrays share a length where that wastes little, since each length has its own edges for a small change to cross.
+Added variables are fixed at 0, and added rows are empty.
 """
 
 from typing import Any
@@ -12,7 +12,7 @@ from jax import Array
 
 from eojax.algorithms.guided.models.directions import direction_count
 from eojax.algorithms.guided.models.model_guide import ModelGuide
-from eojax.algorithms.guided.models.padding import padded_prices, padded_tables, room_for
+from eojax.algorithms.guided.models.padding import close_room_for, padded_prices, padded_tables, room_for
 from eojax.algorithms.guided.models.row_prices import Prices, blank_prices
 from eojax.algorithms.guided.pace import Pace, pace_for
 from eojax.encoding import Encoding
@@ -58,17 +58,16 @@ class PaddedModel(Problem):
 
     def __init__(self, plain: Any) -> None:
         model, tables, self._plain = plain.device_model, plain.tables, plain
-        least = len(model.low) + 1, len(model.limits.low), max(tables.entries, len(model.entries.rows))
-        padded = padded_tables(tables, least)
-        size, self.levels = len(padded.low), plain.shape.levels
+        size, self.levels = close_room_for(max(len(model.low) + 1, len(tables.low))), plain.shape.levels
+        padded = padded_tables(tables, (size, room_for(len(tables.row_low)), close_room_for(len(tables.entry_rows))))
         self.tables = padded._replace(
             column=_longer(padded.column, size, padded.blank_column), fixed=_longer(padded.fixed, size)
         )
-        self.device_model = _padded_device_model(model, size, len(padded.row_low), len(padded.entry_rows))
+        self.device_model = _padded_device_model(model, size)
         self.octave = 2 ** (tables.entries.bit_length() - 1)  # the entries are at least this, and under twice it
         self.directions = np.int32(direction_count(len(plain.objectives), tables.entries))
         self.objectives = (Objective("", "min"),) * len(plain.objectives)
-        self.encoding, self.most_points = _encoding(plain.encoding, size), most_points(size // 2)
+        self.encoding, self.most_points = _encoding(plain.encoding, size), most_points(size * 2 // 3)
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         return self.device_model.outcome(self.device_model.tally(solution), self.levels)
@@ -150,13 +149,13 @@ def _padded_entries(entries: Entries, length: int) -> Entries:
     return Entries(None, *(_longer(part, length) for part in entries[1:]))
 
 
-def _padded_device_model(model: DeviceModel, size: int, rows: int, entries: int) -> DeviceModel:
+def _padded_device_model(model: DeviceModel, size: int) -> DeviceModel:
     return DeviceModel(
         low=_longer(model.low, size),
         high=_longer(model.high, size),
         costs=_longer(model.costs.T, size).T,
-        entries=_padded_entries(model.entries, entries),
-        limits=Limits(*(_longer(part, rows) for part in model.limits)),
+        entries=_padded_entries(model.entries, close_room_for(len(model.entries.rows))),
+        limits=Limits(*(_longer(part, room_for(len(part))) for part in model.limits)),
         reals=model.reals and _padded_reals(model.reals, size - 1),
     )
 

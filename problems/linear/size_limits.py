@@ -36,7 +36,8 @@ def check_mps_text(source: Source) -> None:
         following = _AFTER_COLUMNS.search(block)
         lines = _NO_ENTRY.sub("", block[: following.start()] if following else block)
         filled = np.frombuffer(lines.encode(errors="replace"), np.uint8) > ord(" ")
-        count += (np.count_nonzero(filled[1:] > filled[:-1]) - lines.count("\n")) // 2 - lines.count("'MARKER'")
+        words = int(np.count_nonzero(filled[1:] > filled[:-1]))
+        count += (words - lines.count("\n")) // 2 - lines.count("'MARKER'")
         _check_count(source, count, heading.start() + 1)
         start, ended = stop, stop < 0 or following is not None
 
@@ -49,7 +50,7 @@ def check_lp_text(source: Source, sums: str) -> None:
             letters = np.frombuffer(sums[start : start + _BLOCK].encode(errors="replace"), np.uint8)
             letters = letters[letters > ord(" ")]
             signs = np.flatnonzero((letters[1:] == ord("+")) | (letters[1:] == ord("-")))
-            count += np.count_nonzero(~np.isin(letters[signs], list(b"eE<>=")))  # not an exponent's, nor a limit's
+            count += int((~np.isin(letters[signs], list(b"eE<>="))).sum())  # not an exponent's, nor a limit's
             _check_count(source, count)
 
 

@@ -26,7 +26,7 @@ from .search.moves import Legs
 from .search.nearest import Nearest, blank_nearest, find_nearest
 from .search.tour_guide import TourGuide, tour_pace
 
-MAX_COSTS = 20_000_000  # with more, ranking the neighbours takes all of a search of one second
+MAX_COSTS = 12_500_000  # with more, ranking the neighbours takes most of a search of one second
 
 
 def check_size(places: int, objectives: int) -> None:

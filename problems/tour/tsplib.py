@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from eojax.details import Map
-from eojax.errors import InputError, unknown
+from eojax.errors import unknown
 from eojax.files.numbers import Numbers
 from eojax.files.text import Source
 from eojax.units import LARGEST_NUMBER
 from eojax.validation import BadValue, check_entries
 
 from .distances import TSPLIB_TYPES, decimal_degrees, flattened
-from .model import Tour, check_size
+from .model import Tour
 from .tsplib_parts import Part, read_parts
 
 SUFFIXES = (".tsp", ".atsp")
@@ -50,10 +50,7 @@ def read(sources: Sequence[Source]) -> Tour:
         if (own := _size(part)) != size:
             other = "the first matrix" if part.source is sources[0] else sources[0].name
             raise part.error(f"it has {own:,} cities, but {other} has {size:,}", "DIMENSION")
-        try:
-            check_size(size, count)
-        except InputError as error:
-            raise part.error(str(error), "DIMENSION") from None
+        part.check_size(size, count)
     matrices, titles = [_matrix(part, size) for part in parts], _titles(parts)
     cities = [str(matrices[0].first + city) for city in range(size)]
     problem = Tour([matrix.costs for matrix in matrices], places=cities, objectives=titles)

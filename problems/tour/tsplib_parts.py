@@ -8,6 +8,8 @@ from eojax.errors import InputError
 from eojax.files.numbers import Numbers
 from eojax.files.text import Source
 
+from .model import check_size
+
 SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 _KEYS = ("NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _KEY_LINE = re.compile(r"^[^\S\n]*([A-Za-z]\w*)[^\S\n]*([:=]?)[^\S\n]*([^\n]*)", re.MULTILINE)
@@ -42,6 +44,12 @@ class Part:
             raise self.error(f"the {section} is empty", section)
         return Numbers(self.source, text, offset)
 
+    def check_size(self, cities: int, matrices: int) -> None:
+        try:
+            check_size(cities, matrices)
+        except InputError as error:
+            raise self.error(str(error), "DIMENSION") from None
+
     def error(self, cause: str, key: str) -> InputError:
         """At that key's value; or without one, at the part's start."""
         return self.source.error(cause, self.entries[key].offset if key in self.entries else self.offset)
@@ -73,6 +81,8 @@ def read_parts(source: Source) -> list[Part]:
             if key in parts[-1].entries:
                 raise source.error(f"the {key} is given twice", line.start(1))
             parts[-1].entries[key] = Entry(line[3].strip(), line.start(3))
+        if key == "DIMENSION" and re.fullmatch(r"[0-9]{1,15}", given := line[3].strip()):
+            parts[-1].check_size(int(given), len(parts))  # before the rest of a huge file is searched
         section, since, ended = (
             (key if opens else None),
             (line.start(3) if opens else line.end()),

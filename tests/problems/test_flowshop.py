@@ -79,6 +79,7 @@ def test_the_objectives_by_default_and_by_name():
         ({"objectives": ["makespan", "Makespan"]}, "used 2 times"),
         ({"objectives": []}, "at least one objective"),
         ({"times": np.ones((1, 101))}, "101 machines is past the limit"),
+        ({"times": np.ones((1001, 100))}, "1,001 jobs x 100 machines is past the limit"),
     ],
 )
 def test_bad_arrays_are_refused(given, cause):
@@ -155,8 +156,8 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
 
 @pytest.mark.slow
 def test_a_long_order_that_is_built_near_its_end_beats_random_ones():
-    problem, random = FlowShop(shop_arrays(0, 2100, 2)[0], objectives="flow_time"), np.random.default_rng(0)
-    assert _building_blocks(Scope(NATIVE, problem.padded().problem.tables, (), 0)) * LANES < 2100 / 2
-    result = eojax.solve(problem, eojax.GuidedEO(population=2, prove=False), iterations=2100)
-    orders = random.permuted(np.tile(np.arange(2100), (50, 1)), axis=1)
+    problem, random = FlowShop(shop_arrays(0, 2000, 3)[0], objectives="flow_time"), np.random.default_rng(0)
+    assert _building_blocks(Scope(NATIVE, problem.padded().problem.tables, (), 0)) * LANES < 2000 / 2
+    result = eojax.solve(problem, eojax.GuidedEO(population=2, prove=False), iterations=2000)
+    orders = random.permuted(np.tile(np.arange(2000), (50, 1)), axis=1)
     assert result.objectives[0, 0] < 0.97 * problem.measure(orders)[0].min()

@@ -25,7 +25,7 @@ NEAR = {
             "portfolio": (298, 300, 301),
             "depots": (320, 340, 360),
             "transport": (280, 300, 320),
-            "covering": (398, 400, 401),
+            "covering": (998, 1000, 1001),
         }.items()
     },
 }

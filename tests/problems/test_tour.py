@@ -203,6 +203,12 @@ def test_the_search_alone_finds_the_enumerated_front(name):
     assert Tour(CASES["one place"](0)).measure(np.zeros((1, 1), int))[0].tolist() == [[0, 0]]
 
 
+def test_a_run_that_ends_before_any_local_optimum_keeps_its_gains():
+    problem = Tour(tour_costs(0, size=6))
+    runs = [eojax.solve(problem, SEARCH_ALONE, iterations=steps).objectives for steps in (0, 3)]
+    assert runs[1].sum(axis=1).min() < runs[0].sum(axis=1).min()
+
+
 def test_identical_places_barred_legs_and_ties():
     twins, barred, level = (tour_costs(seed) for seed in range(3))
     twins[:, 1], twins[:, :, 1] = twins[:, 0], twins[:, :, 0]

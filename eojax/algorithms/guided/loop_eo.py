@@ -136,11 +136,15 @@ class LoopEO(GuidedSettings):
         return self.run_chunk(problem, state, jnp.ones((), np.int32))
 
     def harvest(self, problem: Any, state: State) -> Points:
-        """Each member's finds, evaluated in full. While nothing is feasible, its present solution too."""
+        """Each member's finds, evaluated in full. While nothing is feasible, its present solution too.
+
+        So too if the run ends within its first period, when the members of a large instance may have no finds yet.
+        """
         guide, walks = problem.loop_guide(state.shared.prices), state.members.guided.walk
         held = jnp.concatenate([walks.finds.values, jax.vmap(guide.present)(walks)[:, None]], axis=1)
-        blind = jnp.broadcast_to(state.front.size == 0, (len(held), 1))
-        wanted = jnp.concatenate([jnp.isfinite(walks.finds.energies), blind], axis=1)
+        early = (state.iteration > 0) & (state.iteration < self.exchange_period(problem))
+        present = jnp.broadcast_to((state.front.size == 0) | early, (len(held), 1))
+        wanted = jnp.concatenate([jnp.isfinite(walks.finds.energies), present], axis=1)
 
         def point(values: Array) -> Points:
             solution = guide.solution(values).astype(problem.encoding.dtype)

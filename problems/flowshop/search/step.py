@@ -17,9 +17,8 @@ from .moves import LANES, Heads, Move, Scope, block_scores, extended, idle_time,
 
 _FAR_SHARE = 0.3  # of steps aim their block anywhere, and the rest round the job, where most good moves are
 # Scanning every position for every job takes the cube of the jobs, so a long order would never be finished. Past this
-# much work in vector operations, which is about a tenth of a second, its first building looks only near its end.
+# much work in vector operations, some tenths of a second, its first building looks only near its end.
 _MOST_BUILDING_WORK = 2**25
-_LEAST_BUILDING_BLOCKS = 2  # the last one may be nearly empty
 
 Choice = tuple[Array, Array, Array]  # a noisy energy, a target, and the (k,) scores there
 
@@ -70,8 +69,12 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
 
 
 def _building_blocks(scope: Scope) -> int:
-    """How many a job is tried in, while an order is built from nothing. A scan covers half of them, on average."""
-    return max(math.isqrt(_MOST_BUILDING_WORK // (scope.tables.times.size * LANES // 2)), _LEAST_BUILDING_BLOCKS)
+    """How many a job is tried in, while an order is built from nothing. A scan covers half of them, on average.
+
+    Such a step is never much quicker than a usual one, as a run judges how many steps it has time for by the last ones.
+    """
+    times = scope.tables.times
+    return math.isqrt(max(_MOST_BUILDING_WORK // (times.size * LANES // 2), len(times) // LANES))
 
 
 def _aim(source: Array, swaps: Array, size: Array, bits: Array) -> Array:

@@ -4,6 +4,7 @@ Plain nearness misleads: every tour must also reach the remote places, and may u
 place has a price, as in the dual of the assignment problem, and neighbours are ranked by their cost less the prices.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ _PRICE_ROUNDS = 12  # more hardly change the ranks
 _MOST_WEIGHTINGS = 32  # between the ends; the ranks then differ little from one to the next
 _MOST_WORK = 2**25  # weightings x legs: about half a second
 _MOST_SOLVING_WORK = 2**30  # weightings x places cubed: about a second at worst
+_THREADS = 2  # each holds a few matrices of its own
 _ROUNDING = 1e-6  # relative, of a float32
 
 
@@ -48,11 +50,15 @@ def find_nearest(legs: np.ndarray, symmetric: bool, room: int) -> Nearest:
     if size == 1:
         return nearest
     matrices = np.ascontiguousarray(legs.transpose(2, 0, 1), np.float32)
-    units = np.array([_unit(matrix) for matrix in matrices])
     solving = len(nearest.shares) * size**3 <= _MOST_SOLVING_WORK
-    for shares, places in zip(nearest.shares, nearest.places, strict=True):
+
+    def fill(shares: np.ndarray, places: np.ndarray) -> None:
         costs = np.einsum("k,kij->ij", (shares / units).astype(np.float32), matrices)
         places[:, :size] = _ranked(costs, symmetric, solving)[:, :, : places.shape[-1]]
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        units = np.array([*pool.map(_unit, matrices)])
+        list(pool.map(fill, nearest.shares, nearest.places))
     return nearest._replace(units=units)
 
 

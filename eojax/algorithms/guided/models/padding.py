@@ -1,4 +1,4 @@
-"""Tables and prices with every length a power of two, so that models of about one size share their compiled code.
+"""Tables and prices padded to classes of length, so that models of about one size share their compiled code.
 
 The added columns are fixed at 0 and have no entries. They, and the added rows and choices, come before the blank one.
 """
@@ -9,11 +9,19 @@ from .row_prices import Prices
 from .tables import Tables
 
 _SHORTEST = 64  # shorter tables would save nothing, and would vary more
+_LEAST_CLOSE = 1024  # a pass over less is little beside the steps of the shortest period
 _NEVER_CHEAP = 1e30  # a reduced cost that keeps a column out of every core
 
 
 def room_for(count: int) -> int:
+    """A power of two."""
     return max(1 << (count - 1).bit_length(), _SHORTEST)
+
+
+def close_room_for(count: int) -> int:
+    """A power of two, or three quarters of one: for what a launch spends most of its time on."""
+    room = room_for(count)
+    return room * 3 // 4 if room >= _LEAST_CLOSE and count <= room * 3 // 4 else room
 
 
 def _longer(array: np.ndarray, more: int) -> np.ndarray:
@@ -21,12 +29,13 @@ def _longer(array: np.ndarray, more: int) -> np.ndarray:
     return np.concatenate([array, np.repeat(array[-1:], more, axis=0)])
 
 
-def padded_tables(tables: Tables, least: tuple[int, int, int] = (0, 0, 0)) -> Tables:
-    """With room for at `least` so many columns, rows and entries, the blank ones included."""
+def padded_tables(tables: Tables, lengths: tuple[int, int, int] | None = None) -> Tables:
+    """With so many columns, rows and entries, the blank ones included; by default, powers of two."""
     old = tables.blank_column, tables.blank_row, len(tables.entry_rows) - 1
-    columns, rows, entries = (room_for(max(count + 1, own)) - count - 1 for count, own in zip(old, least, strict=True))
+    rooms = lengths or [room_for(count + 1) for count in old]
+    columns, rows, entries = (room - count - 1 for count, room in zip(old, rooms, strict=True))
     # Nearly every choice has two options, so this length changes only with that of the columns.
-    most_choices = room_for(max(tables.blank_choice, (old[0] + columns + 1) // 2))
+    most_choices = rooms[0] // 2 if tables.blank_choice <= rooms[0] // 2 else rooms[0]
     choices = most_choices - tables.blank_choice if tables.blank_choice else 0
     per_column = ("column_starts", "shared_stops", "low", "high", "stride", "choice", "costs", "variable")
     more = dict.fromkeys(per_column, columns) | dict.fromkeys(("row_starts", "row_low", "row_high", "row_size"), rows)

@@ -128,7 +128,7 @@ def _merged(model: Reduced) -> Reduced:
         **{name: getattr(model, name)[kept] for name in ("low", "high", "real", "variable")},
         matrix=(matrix @ merging).sorted_indices(),
         costs=model.costs @ merging,
-        column=np.append(label, count)[model.column],
+        column=np.append(label.astype(int), count)[model.column],
     )
 
 
