@@ -14,11 +14,11 @@ from eojax.problem import Objective, Problem
 from . import deltas
 from .neighbourhood import Swaps, factors_of
 
-LEAST_PADDED = 9  # facilities: fewer are enumerated in a moment
+LEAST_PADDED = 10  # facilities: fewer are enumerated in a moment
 _SAMPLE = 32  # random layouts: only the order of magnitude of each score's range matters
 # Much of a short step's time is fixed, and whole vector lanes are quicker, so these are far apart.
-_SMALL_CLASSES = (12, 16, 22, 26, 32, 36, 42, 48, 52, 56, 62)
-_MOSTLY_SQUARE = 112  # facilities: past here, most of a step's time grows with their square
+_SMALL_CLASSES = (12, 16, 18, 24, 32, 36, 42, 48, 52, 56, 62)
+_MOSTLY_SQUARE = 104  # facilities: past here, most of a step's time grows with their square
 
 
 def facility_class(count: int) -> int:

@@ -57,7 +57,7 @@ def test_names_senses_and_a_few_rules_leave_the_outline_alone():
 
 
 def test_a_large_layout_gains_under_a_tenth_in_its_square():
-    assert all(count <= facility_class(count) <= count * 1.1**0.5 for count in range(113, 1001))
+    assert all(count <= facility_class(count) <= count * 1.1**0.5 for count in range(105, 1001))
 
 
 def test_a_subclass_is_not_padded():
