@@ -74,7 +74,7 @@ class Program:
     def __init__(self, function: Callable, options: dict[str, Any]) -> None:
         self.function, self._options = function, options
         # Unused arguments are kept, as they say which device the program is for.
-        self._jitted = jax.jit(_precise(function), compiler_options=options or None, keep_unused=True)
+        self._jitted: Any = jax.jit(_precise(function), compiler_options=options or None, keep_unused=True)
         self.lower, self.trace = self._jitted.lower, self._jitted.trace
         self._ready: dict[Form, tuple[Any, Any]] = {}  # the outputs' shapes, and the executable
         self._lock = threading.Lock()
@@ -82,7 +82,7 @@ class Program:
             _every_program.add(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        if jax.config.jax_disable_jit:
+        if jax.config.jax_disable_jit:  # type: ignore[attr-defined]
             return self._jitted(*arguments)
         with self._lock:  # or several threads would compile it at once
             executable = self.pending(*arguments).finish()
@@ -111,8 +111,9 @@ class Program:
             call = keys.described((self.function, form.structure))
         except keys.Foreign:
             return None
-        source = store.folder() and keys.source()
-        return source and keys.digest(surroundings, source, call)
+        if store.folder() is None or (source := keys.source()) is None:
+            return None
+        return keys.digest(surroundings, source, call)
 
     def _by_shortcut(self, form: Form, surroundings: str, arguments: tuple[Any, ...]) -> Pending | None:
         if not (key := self._shortcut_key(form, surroundings)) or not (entry := store.read(key)):

@@ -59,10 +59,10 @@ def surroundings(device: Any) -> str:
 
 @cache
 def _source_folders() -> tuple[str, ...]:
-    """All the code that built-in programs are traced from, but for JAX's. The families may lie apart."""
-    specs = filter(None, map(find_spec, ("eojax.problems", "optax")))
-    found = [Path(__file__).parents[1], *(Path(str(spec.origin)).parent for spec in specs)]
-    return tuple(str(path) for path in found if not any(other in path.parents for other in found))
+    """All the code that built-in programs are traced from, but for JAX's. In a checkout the families lie apart."""
+    engine, spec = Path(__file__).parents[1], find_spec("eojax.problems")
+    families = engine if spec is None else Path(str(spec.origin)).parent
+    return (str(engine),) if families.is_relative_to(engine) else (str(engine), str(families))
 
 
 def _source_files(folder: str) -> Iterator[tuple[str, int, int]]:

@@ -69,7 +69,7 @@ def _refuse_too_many_numbers(source: Source) -> None:
     text, words = plain_text(source.text), 0
     for start in range(0, len(text), _BLOCK):
         filled = np.frombuffer(text[start : start + _BLOCK + 1].encode("ascii", "replace"), np.uint8) > ord(" ")
-        if (words := words + np.count_nonzero(filled[1:] > filled[:-1])) > _MOST_NUMBERS:
+        if (words := words + int(np.count_nonzero(filled[1:] > filled[:-1]))) > _MOST_NUMBERS:
             raise source.error(f"the file is past the limit of {_MOST_NUMBERS:,} numbers")
 
 

@@ -85,6 +85,7 @@ class CompiledRun(Run):
         self._prove_bound()
         self.open_archive(first if self._starts is None else joined([self._starts, first]))
         self.done = self.judged = self.changed = Counters(seconds=self.team.combine(self.seconds(), max))
+        self.limits = self.limits.after_preparing(self.done.seconds)
 
     @property
     def _members_iteration(self) -> int:

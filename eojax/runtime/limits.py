@@ -10,6 +10,7 @@ _CHUNK_SECONDS = 0.25  # so that Ctrl-C and the progress bar feel prompt
 _WORTHWHILE_STEPS = 64  # starting a chunk costs as much as about ten steps
 _QUIET_EXCHANGES = 200  # with no change, before a run with no limit may end: some seconds of search
 _EVALUATIONS_PER_STRETCH = 12_500  # in a step, for each further `_CHUNK_SECONDS` that a slow chunk may last
+_LEAST_SEARCH_SHARE = 0.25  # of a time limit, that the steps get however long their prices took
 _STRETCHES = (12, 80)  # least and most: from 3 s to 20 s without a look at the stop rules
 
 
@@ -48,6 +49,12 @@ class Limits(Settings):
         """The lower of each pair of limits."""
         ours = self.given()
         return self.replace(**{name: min(limit, ours.get(name, limit)) for name, limit in other.given().items()})
+
+    def after_preparing(self, seconds: float) -> Self:
+        """Where prices have taken that long. A run that ended with them would have nothing to show for its wait."""
+        if self.seconds is None:
+            return self
+        return self.replace(seconds=max(self.seconds, seconds + _LEAST_SEARCH_SHARE * self.seconds))
 
     @property
     def time(self) -> float | None:

@@ -70,7 +70,7 @@ class GpuCheck:
     def __init__(self, stand_in: bool) -> None:
         only_cpu = {"JAX_PLATFORMS": "cpu"}
         self._cpu = Side(only_cpu)
-        self._gpu = Side(only_cpu | {"EOJAX_CACHE": "off"}, stand_in) if stand_in else Side({})
+        self._gpu = Side(only_cpu, stand_in) if stand_in else Side({})
 
     def devices(self) -> tuple[str, str]:
         """What stands as the GPU, and as the CPU."""

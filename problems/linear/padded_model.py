@@ -12,7 +12,7 @@ from jax import Array
 
 from eojax.algorithms.guided.models.directions import direction_count
 from eojax.algorithms.guided.models.model_guide import ModelGuide
-from eojax.algorithms.guided.models.padding import close_room_for, padded_prices, padded_tables, room_for
+from eojax.algorithms.guided.models.padded_tables import close_room_for, padded_prices, padded_tables, room_for
 from eojax.algorithms.guided.models.row_prices import Prices, blank_prices
 from eojax.algorithms.guided.pace import Pace, pace_for
 from eojax.encoding import Encoding

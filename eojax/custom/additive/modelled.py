@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 
 from ...algorithms.guided.models.model_guide import ModelGuide
-from ...algorithms.guided.models.padding import padded_prices, padded_tables
+from ...algorithms.guided.models.padded_tables import padded_prices, padded_tables
 from ...algorithms.guided.models.reduction import Reduced, reduced
 from ...algorithms.guided.models.row_prices import Prices, blank_prices, find_prices
 from ...algorithms.guided.models.tables import Tables, tables_of
