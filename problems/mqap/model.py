@@ -170,8 +170,8 @@ class MQAP(Problem):
 
 
 def _shaped(distance: ArrayLike, flows: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    if len(shape := getattr(flows, "shape", ())) in (2, 3) and shape[-1] == shape[-2]:
-        check_size(shape[-1], math.prod(shape[:-2]))  # before the arrays are copied
+    if isinstance(flows, np.ndarray) and flows.ndim in (2, 3) and flows.shape[-1] == flows.shape[-2]:
+        check_size(flows.shape[-1], math.prod(flows.shape[:-2]))  # before the arrays are copied
     distance, flows = numbers("distance", distance), numbers("flows", flows)
     if distance.ndim != 2 or distance.size == 0 or distance.shape[0] != distance.shape[1]:
         raise InputError(f"distance must be a square matrix with at least one row, but has shape {distance.shape}")
