@@ -9,7 +9,14 @@ from .sheets import SHEETS
 
 FAMILY = family_of_formats(
     Format("knowles-corne", "Knowles-Corne layout", knowles_corne.read, knowles_corne.recognises),
-    Format("qaplib", "QAPLIB layout", qaplib.read, outline=qaplib.trace, needs=Agreement.HEADER),
+    Format(
+        "qaplib",
+        "QAPLIB layout",
+        qaplib.read,
+        qaplib.is_plainly_too_large,
+        outline=qaplib.trace,
+        needs=Agreement.HEADER,
+    ),
     name="mqap",
     summary="place facilities at locations: distance travelled by each kind of flow",
     generator=Generator(),

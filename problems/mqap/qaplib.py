@@ -3,19 +3,40 @@
 So A is read as the flows and B as the distances, whichever the instance's authors had in mind.
 """
 
+import re
+
 import numpy as np
 
+from eojax.errors import InputError
 from eojax.files.numbers import Numbers
 from eojax.files.outlines import Agreement, Outline
 from eojax.files.text import Source
 from eojax.settings import Settings
 
-from .model import MQAP, check_size
+from .model import MAX_FLOW_ENTRIES, MQAP, check_size
 
 _WIDEST_HEADER = 3  # some copies put the optimum and the best value known after the size
+_OPENING = re.compile(r"\s*+([0-9]{1,9})[ \t]*+\n\s*+0[ \t]++[0-9]")  # the size alone, and a row from a zero diagonal
+_LEAST_CHARACTERS = 4  # for each pair: a flow and a distance, and a space after each
+
+
+def _size_past_limit(source: Source) -> re.Match[str] | None:
+    if (opening := _OPENING.match(source.text)) is None:
+        return None
+    return opening if MAX_FLOW_ENTRIES < int(opening[1]) ** 2 <= len(source.text) / _LEAST_CHARACTERS else None
+
+
+def is_plainly_too_large(source: Source) -> bool:
+    """Such a file is claimed by its opening, so that it is refused before all its numbers are read."""
+    return _size_past_limit(source) is not None
 
 
 def read(source: Source, options: Settings) -> MQAP:
+    if opening := _size_past_limit(source):
+        try:
+            check_size(int(opening[1]), 1)
+        except InputError as error:
+            raise source.error(str(error), opening.start(1)) from None
     numbers = Numbers.amid_remarks(source)
     flow, distance = trace(outline := Outline(numbers))
     numbers.warn_of_remark()

@@ -66,9 +66,10 @@ def test_a_malformed_solution_is_not_explained(solution, message):
 
 def test_a_layout_past_the_limit_is_refused_before_its_numbers_are_read(tmp_path):
     """A word among them would be the fault if they were."""
-    (path := tmp_path / "large.txt").write_text("facilities = 1001 objectives = 1\n0 1 word")
-    with pytest.raises(InputError, match=r"large.txt, line 1, .*1 x 1,001 x 1,001 flows is past the limit"):
-        eojax.load(path)
+    for opening in ("1001\n\n", "facilities = 1001 objectives = 1\n"):
+        (path := tmp_path / "large.txt").write_text(opening + "0 1 word " + "1 " * 2 * 1001**2)
+        with pytest.raises(InputError, match=r"large.txt, line 1, .*1 x 1,001 x 1,001 flows is past the limit"):
+            eojax.load(path)
     huge = np.broadcast_to(1, (10**6, 10**6))
     with pytest.raises(InputError, match="past the limit"):
         MQAP(huge, huge)
