@@ -8,10 +8,15 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.extend.core import jaxprs_in_params
 
 # Guesses at what a trace hides. They are high, since too low a guess would spend a whole run on a proof in vain.
 _LOOP_TURNS, _CALLBACK_WORK = 512, 10**6
+
+
+def inner_jaxprs(equation: Any) -> list[Any]:
+    from jax.extend.core import jaxprs_in_params  # slow to import, and a cached run traces nothing
+
+    return [*jaxprs_in_params(equation.params)]
 
 
 def _is_callback(equation: Any) -> bool:
@@ -22,7 +27,7 @@ def traced_work(jaxpr: Any) -> int:
     """About how many numbers it reads or writes."""
     total = 0
     for equation in jaxpr.eqns:
-        if inner := [*jaxprs_in_params(equation.params)]:
+        if inner := inner_jaxprs(equation):
             turns = _LOOP_TURNS if equation.primitive.name == "while" else equation.params.get("length", 1)
             total += turns * sum(map(traced_work, inner))
         else:

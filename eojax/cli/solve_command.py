@@ -14,7 +14,7 @@ import typer
 from typer import Option
 
 from ..cache.store import use_cache
-from ..errors import CheckpointWarning, ClusterError, InputError, RestartWarning
+from ..errors import CheckpointWarning, ClusterError, InputError, RestartWarning, is_out_of_memory
 from ..settings import parse_pairs
 from .inspect_command import load_for_account
 from .reading_options import Instance, with_reading_options
@@ -117,6 +117,10 @@ def command(
             _save_all(error.result, outputs)
         hint = "" if checkpoint is None else "; the same commands resume from the checkpoint"
         raise ClusterError(f"{error}, so the run ends{hint}") from None
+    except Exception as error:
+        if is_out_of_memory(error) and (so_far := getattr(error, "result", None)) is not None:
+            _save_all(so_far, outputs)
+        raise
     saved = _save_all(result, outputs)
     if not quiet:
         print(result.summary() + f"\n  resumed from {checkpoint}" * resuming)

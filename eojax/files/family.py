@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..collector import paused_collector
+from ..errors import InputError, is_out_of_memory
 from ..problem import Problem
 from ..settings import Settings
 from .outlines import Agreement, Outline
@@ -100,12 +101,15 @@ def families() -> dict[str, Family]:
     found: dict[str, Family] = {}
     for entry in sorted(entry_points(group="eojax.problems"), key=lambda entry: not entry.value.startswith("eojax.")):
         try:
-            family = entry.load()
+            with paused_collector():
+                family = entry.load()
             if not isinstance(family, Family):
                 raise TypeError("it is not an eojax.Family")
             if found.setdefault(family.name, family) is not family:
                 raise ValueError(f"the name {family.name!r} is taken")
         except Exception as error:
+            if is_out_of_memory(error):
+                raise
             warnings.warn(f"the family at {entry.value} is left out: {error}", stacklevel=2)
     return dict(sorted(found.items()))
 

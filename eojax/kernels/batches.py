@@ -6,9 +6,9 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
-from jax.extend.core import jaxprs_in_params
 
 from ..problem import Problem, overrides
+from ..traces import inner_jaxprs
 from .arrays import take
 from .lockstep import in_lockstep
 
@@ -45,7 +45,7 @@ def in_batches(function: Callable[..., Any], most: int, *rows: Any) -> Any:
 def _arrays(jaxpr: Any) -> Iterator[Any]:
     for equation in jaxpr.eqns:
         yield from (value.aval for value in equation.outvars if hasattr(value.aval, "size"))
-        for inner in jaxprs_in_params(equation.params):
+        for inner in inner_jaxprs(equation):
             yield from _arrays(inner)
 
 

@@ -1,7 +1,7 @@
 """The one loop behind every algorithm."""
 
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from os import PathLike
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algorithms.base import Algorithm
 from ..custom.black_box import BlackBox
-from ..errors import ClusterError, EvaluationError, InputError
+from ..errors import ClusterError, EvaluationError, InputError, is_out_of_memory
 from ..problem import Problem
 from ..proof.choice import prover_for
 from ..results.result import Result
@@ -154,6 +154,10 @@ def _finish(
             run.team = Team()  # the others cannot be asked any more
             vars(error).setdefault("result", run.result("error"))
             error.add_note("The error's .result is the front so far.")
+        elif is_out_of_memory(error):
+            with suppress(Exception):  # there may be no room even for this
+                run.team = Team()
+                vars(error).setdefault("result", run.result("error"))
         raise
 
 

@@ -1,6 +1,5 @@
 """Holding a GPU's answers to the CPU's. Each has a process of its own, as JAX takes one kind of device in each."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -58,9 +57,7 @@ class Side:
         self._process, self._stand_in = LocalProcesses([None], environment), stand_in
 
     def run(self, trial: Callable[..., Any], *arguments: Any) -> Any:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "A worker was restarted")  # loky takes compiled programs for a leak
-            return self._process.submit(_in_its_form, self._stand_in, trial, *arguments).result()
+        return self._process.submit(_in_its_form, self._stand_in, trial, *arguments).result()
 
     def close(self) -> None:
         self._process.shutdown()

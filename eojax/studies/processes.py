@@ -13,6 +13,8 @@ import loky
 
 from ..errors import InputError
 
+_NO_LEAK_CHECK = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # loky takes compiled programs for a leak, and restarts
+
 
 def _prepare(cores: list[int] | None, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
@@ -35,7 +37,7 @@ class LocalProcesses(Executor):
     """
 
     def __init__(self, cores: list[list[int] | None], environment: dict[str, str]) -> None:
-        self._cores, self._environment = cores, environment
+        self._cores, self._environment = cores, _NO_LEAK_CHECK | environment
         self._pools: dict[int, Any] = {}
         self._threads, self._lock, self._closed = ThreadPoolExecutor(len(cores)), threading.Lock(), False
         self._idle: queue.SimpleQueue[int] = queue.SimpleQueue()

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from support import finished, python_process
 
-from eojax import ClusterError, InputError
+from eojax import ClusterError, InputError, Result
 from eojax.errors import is_out_of_memory, located
 from eojax.files import instances
 from eojax.runtime import solver
+from eojax.runtime.engines.chunk_engine import ChunkEngine
 from eojax.studies import job
 from eojax.studies.analysis import figures
 
@@ -51,6 +52,18 @@ def test_every_way_of_running_out_has_its_own_status_and_a_remedy(run, monkeypat
         monkeypatch.setattr(module, name, FAILURES[kind])
         status, _, err = run(line)
         assert status == 4 and err.startswith("eojax: ran out of memory") and "--population" in err
+
+
+def test_the_front_so_far_is_saved(run, monkeypatch):
+    advance = ChunkEngine.advance
+
+    def failing_later(engine, iteration, *more, **named):
+        return (FAILURES["a GPU"] if iteration >= 512 else advance)(engine, iteration, *more, **named)
+
+    monkeypatch.setattr(ChunkEngine, "advance", failing_later)
+    assert run("solve gap-demo --iterations 2000 --out front.json")[0] == 4
+    saved = Result.load("front.json")
+    assert saved.iterations == 512 and saved.status.reason == "error" and len(saved.objectives)
 
 
 def test_other_errors_are_not_taken_for_it(run, monkeypatch):

@@ -115,3 +115,10 @@ def test_history_stays_short_and_evenly_spaced():
         history.note(exchange, Counters(iterations=exchange), archive)
     assert 128 <= len(history.entries) <= 256
     assert len(set(np.diff([done.iterations for done, *_ in history.entries]))) == 1
+
+
+def test_the_steps_get_some_time_however_slow_their_prices_are():
+    limits = Limits(seconds=2)
+    assert limits.after_preparing(0.5) == limits and Limits(iterations=5).after_preparing(9).seconds is None
+    assert limits.after_preparing(9).reached(Counters(seconds=9.1), 1) is None
+    assert limits.after_preparing(9).reached(Counters(seconds=10), 1) == "seconds"
