@@ -6,6 +6,9 @@ native function of them. `LOCKSTEP` suits an accelerator. Its loops work on mask
 A function given to a loop takes an int32 position. In lockstep it is also called past the end of the range, where
 its result is ignored; `get` and `put` stay within their arrays.
 
+An accelerator waits for the host at each turn of an *open* loop, whose count depends on the data. So a loop may be
+promised the `most` positions that it can have. Lockstep then visits that many, whatever the range.
+
 XLA copies a whole array if it cannot see that every read of it comes before a write. So within a step, write an array
 before reading it, or make what is written depend on all that was read.
 """
@@ -26,9 +29,11 @@ State = TypeVar("State")
 Choice = TypeVar("Choice", bound=tuple)
 Position = Array | int
 Term = Callable[[Array], Array]
+Most = int | None
 
 _LANES = 16  # entries in a block. Loops nest, and their lanes multiply; it has not been tuned on an accelerator
-_MOST_FIXED_LANES = 128  # a range of known length up to this is one block, so that it needs no loop
+_MOST_FIXED_LANES = 128  # in a block of a range whose length has a bound, so that most such ranges need no loop
+MOST_FIXED = 1024  # past this bound, visiting every position would usually cost more than asking the host
 
 
 def get(array: Array, index: Position) -> Array:
@@ -107,11 +112,19 @@ def lower(found: Choice, held: Choice) -> Choice:
 class Loops(ABC):
     """Every range runs from `start` up to `stop`, without it."""
 
-    def fold(self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State) -> State:
+    def repeat(
+        self, goes_on: Callable[[State], Array], change: Callable[[State], State], state: State, most: Most = None
+    ) -> State:
+        """The state, changed for as long as it `goes_on`."""
+        return lax.while_loop(goes_on, change, state)
+
+    def fold(
+        self, start: Position, stop: Position, turn: Callable[[Array, State], State], state: State, most: Most = None
+    ) -> State:
         """The state after `turn(position, state)` at each position in order. Even lockstep takes one at a time."""
         last = _position(stop)
-        return lax.while_loop(
-            lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state)
+        return self.repeat(
+            lambda now: now[0] < last, lambda now: (now[0] + 1, turn(*now)), (_position(start), state), most
         )[1]
 
     @abstractmethod
@@ -123,19 +136,23 @@ class Loops(ABC):
         """The function, to be compiled as one piece where that is possible. It must be fit for `natively`."""
 
     @abstractmethod
-    def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
+    def total(self, start: Position, stop: Position, term: Term, initial: Array, most: Most = None) -> Array:
         """`initial` plus the terms."""
 
     @abstractmethod
-    def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
-        """Of tuples of scalars, the first whose leading entry is lowest; `default` comes before them all."""
+    def best(
+        self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice, most: Most = None
+    ) -> Choice:
+        """Of tuples of arrays, the first whose leading scalar is lowest; `default` comes before them all."""
 
     @abstractmethod
-    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
+    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array], most: Most = None) -> Array:
         """The first position that `holds`; or else `stop`, if the range is not reversed."""
 
     @abstractmethod
-    def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
+    def add_at(
+        self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple], most: Most = None
+    ) -> Array:
         """Add the (index, amount) that `entry(position, array)` gives. It must not heed what the others add."""
 
     @abstractmethod
@@ -176,16 +193,20 @@ class Native(Loops):
     def one_of(self, index: Array, ways: Sequence[Callable[[], State]]) -> State:
         return lax.switch(_position(index), ways)
 
-    def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
+    def total(self, start: Position, stop: Position, term: Term, initial: Array, most: Most = None) -> Array:
         return self.fold(start, stop, lambda at, so_far: so_far + term(at), initial)
 
-    def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
+    def best(
+        self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice, most: Most = None
+    ) -> Choice:
         return self.fold(start, stop, lambda at, held: lower(option(at), held), default)
 
-    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
+    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array], most: Most = None) -> Array:
         return lax.while_loop(lambda at: (at < stop) & ~holds(at), lambda at: at + 1, _position(start))
 
-    def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
+    def add_at(
+        self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple], most: Most = None
+    ) -> Array:
         def add(at: Array, array: Array) -> Array:
             index, amount = entry(at, array)
             return put(array, index, get(array, index) + amount)
@@ -213,19 +234,11 @@ class Native(Loops):
         return self.fold(0, len(amounts), lambda at, sums: put(sums, at + 1, get(sums, at) + get(amounts, at)), blank)
 
 
-def _blocks(start: Position, stop: Position) -> Array:
-    return (_position(stop) - start + _LANES - 1) // _LANES
-
-
-def _lanes(start: Position, block: Array) -> Array:
-    return _position(start) + block * _LANES + jnp.arange(_LANES, dtype=np.int32)
-
-
-def _only_block(start: Position, stop: Position) -> Array | None:
-    """The positions of a short range whose ends are known."""
-    if isinstance(start, int) and isinstance(stop, int) and 0 < stop - start <= _MOST_FIXED_LANES:
-        return jnp.arange(start, stop, dtype=np.int32)
-    return None
+def _fixed_length(start: Position, stop: Position, most: Most) -> Most:
+    """How many positions to visit, whatever the range is; None if the data must decide."""
+    if isinstance(start, int) and isinstance(stop, int):
+        return stop - start
+    return most if most is not None and most <= MOST_FIXED else None
 
 
 class Lockstep(Loops):
@@ -242,54 +255,73 @@ class Lockstep(Loops):
         """Under `vmap` every way is taken anyway, and a branch would copy each table that it reads for every lane."""
         return jax.tree.map(lambda *given: lax.select_n(_position(index), *given), *(way() for way in ways))
 
-    def _fold(
-        self, start: Position, stop: Position, block: Callable[[Array, Array, State], State], state: State
+    def repeat(
+        self, goes_on: Callable[[State], Array], change: Callable[[State], State], state: State, most: Most = None
     ) -> State:
-        """`block` takes the (lanes,) positions, which of them are in the range, and the state."""
-        if (positions := _only_block(start, stop)) is not None:
+        if most is None:
+            return super().repeat(goes_on, change, state)
+        return lax.fori_loop(0, most, lambda _, now: self.when(goes_on(now), change, now), state)
+
+    def _fold(
+        self,
+        start: Position,
+        stop: Position,
+        most: Most,
+        block: Callable[[Array, Array, State], State],
+        state: State,
+        unsettled: Callable[[State], Array | bool] = lambda _: True,
+    ) -> State:
+        """`block` takes the (lanes,) positions, which of them are in the range, and the state.
+
+        An open loop also ends once the state is not `unsettled`.
+        """
+        length = _fixed_length(start, stop, most)
+        lanes = _LANES if length is None else int(np.clip(length, 1, _MOST_FIXED_LANES))
+
+        def turn(number: Position, state: State) -> State:
+            positions = _position(start) + _position(number) * lanes + jnp.arange(lanes, dtype=np.int32)
             return block(positions, positions < stop, state)
-        blocks = _blocks(start, stop)
 
-        def turn(now: tuple[Array, State]) -> tuple[Array, State]:
-            positions = _lanes(start, now[0])
-            return now[0] + 1, block(positions, positions < stop, now[1])
+        if length is not None:
+            return turn(0, state) if length <= lanes else lax.fori_loop(0, -(-length // lanes), turn, state)
+        blocks = (_position(stop) - start + lanes - 1) // lanes
+        return lax.while_loop(
+            lambda now: (now[0] < blocks) & unsettled(now[1]),
+            lambda now: (now[0] + 1, turn(*now)),
+            (_position(0), state),
+        )[1]
 
-        return lax.while_loop(lambda now: now[0] < blocks, turn, (_position(0), state))[1]
-
-    def total(self, start: Position, stop: Position, term: Term, initial: Array) -> Array:
+    def total(self, start: Position, stop: Position, term: Term, initial: Array, most: Most = None) -> Array:
         def add(positions: Array, within: Array, so_far: Array) -> Array:
             return so_far + jnp.where(within, jax.vmap(term)(positions), 0).sum(dtype=so_far.dtype)
 
-        return self._fold(start, stop, add, initial)
+        return self._fold(start, stop, most, add, initial)
 
-    def best(self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice) -> Choice:
+    def best(
+        self, start: Position, stop: Position, option: Callable[[Array], Choice], default: Choice, most: Most = None
+    ) -> Choice:
         def compare(positions: Array, within: Array, held: Choice) -> Choice:
             options = jax.vmap(option)(positions)
-            lane = jnp.where(within & (options[0] < held[0]), options[0], held[0]).argmin()
-            return lower(jax.tree.map(lambda lanes: lanes[lane], options), held)
+            keys = jnp.where(within & (options[0] < held[0]), options[0], held[0])
+            lane, gains = keys.argmin(), keys.min() < held[0]
+            return jax.tree.map(lambda lanes, old: lax.select(gains, get(lanes, lane), old), options, held)
 
-        return self._fold(start, stop, compare, default)
+        return self._fold(start, stop, most, compare, default)
 
-    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array]) -> Array:
-        blocks, last = _blocks(start, stop), _position(stop)
+    def first(self, start: Position, stop: Position, holds: Callable[[Array], Array], most: Most = None) -> Array:
+        def look(positions: Array, _: Array, earliest: Array) -> Array:
+            return jnp.minimum(jnp.where(jax.vmap(holds)(positions), positions, earliest).min(), earliest)
 
-        def first_among(positions: Array) -> Array:
-            return jnp.where(jax.vmap(holds)(positions), positions, last).min(initial=last)
+        return self._fold(start, stop, most, look, _position(stop), lambda earliest: earliest == stop)
 
-        if (positions := _only_block(start, stop)) is not None:
-            return first_among(positions)
-
-        def look(now: tuple[Array, Array]) -> tuple[Array, Array]:
-            return now[0] + 1, first_among(_lanes(start, now[0]))
-
-        return lax.while_loop(lambda now: (now[0] < blocks) & (now[1] == last), look, (_position(0), last))[1]
-
-    def add_at(self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple]) -> Array:
+    def add_at(
+        self, array: Array, start: Position, stop: Position, entry: Callable[[Array, Array], tuple], most: Most = None
+    ) -> Array:
         def add(positions: Array, within: Array, array: Array) -> Array:
             index, amount = jax.vmap(entry, (0, None))(positions, array)
             return array.at[jnp.where(within, index, len(array))].add(amount.astype(array.dtype), mode="drop")
 
-        return self._fold(start, stop, add, array)
+        return self._fold(start, stop, most, add, array)
 
     def sieve(self, count: Position, room: int, item: Callable[[Array], tuple[Array, Array]]) -> tuple[Array, Array]:
         positions = jnp.arange(room, dtype=np.int32)

@@ -10,40 +10,46 @@ import pytest
 
 from eojax.compilation import jit_with
 from eojax.kernels import draws
-from eojax.kernels.loops import LOCKSTEP, NATIVE, Records, get, natively, put
+from eojax.kernels.loops import LOCKSTEP, MOST_FIXED, NATIVE, Records, get, natively, put
 
 SIZE = 50
 RANGES = np.array([(0, 0), (7, 7), (3, 4), (0, 16), (5, 38), (0, SIZE), (49, SIZE)], np.int32)
 TABLES = np.random.default_rng(0).integers(-6, 9, (len(RANGES), SIZE)).astype(np.int32)
+TABLES[:2, [0, 7]] = [[-6], [8]]  # just past an empty range, where it must not be chosen
 
 
-def every_loop(loops, table, start, stop):
+def every_loop(loops, most, table, start, stop):
     def entry(at, _):
         return jnp.abs(get(table, at)), at
 
     return (
-        loops.total(start, stop, lambda at: get(table, at), np.int32(100)),
-        loops.best(start, stop, lambda at: (get(table, at), at), (np.int32(-2), np.int32(-1))),
-        loops.first(start, stop, lambda at: get(table, at) == 8),
-        loops.add_at(table, start, stop, entry),
+        loops.total(start, stop, lambda at: get(table, at), np.int32(100), most),
+        loops.best(start, stop, lambda at: (get(table, at), at), (np.int32(-2), np.int32(-1)), most),
+        loops.first(start, stop, lambda at: get(table, at) == 8, most),
+        loops.add_at(table, start, stop, entry, most),
         loops.sieve(stop, SIZE + 1, lambda at: (2 * at, get(table, at) > 2)),
         loops.when(stop > 10, lambda array: put(array, start, 99), table),
         loops.running_total(table),
+        loops.fold(start, stop, lambda at, so_far: get(table, at) - so_far, np.int32(0), most),
     )
 
 
-@pytest.mark.parametrize("loops", [NATIVE, LOCKSTEP], ids=["native", "lockstep"])
-def test_each_loop_gives_what_numpy_does(loops):
+@pytest.mark.parametrize(
+    ("loops", "most"),
+    [(NATIVE, SIZE), (LOCKSTEP, None), (LOCKSTEP, SIZE)],
+    ids=["native", "open", "fixed"],
+)
+def test_each_loop_gives_what_numpy_does(loops, most):
     def member(given):
-        return loops.whole(partial(every_loop, loops))(*given), loops.running_count(given[0] > 0)
+        return loops.whole(partial(every_loop, loops, most))(*given), loops.running_count(given[0] > 0)
 
     results = jax.device_get(jit_with(lambda members: loops.each(member, members))((TABLES, *RANGES.T)))
     for row, (table, (start, stop)) in enumerate(zip(TABLES, RANGES, strict=True)):
-        (total, best, first, added, (kept, count), changed, sums), (marked, before) = jax.tree.map(
+        (total, best, first, added, (kept, count), changed, sums, folded), (marked, before) = jax.tree.map(
             lambda part, row=row: part[row], results
         )
         places, part = np.arange(start, stop), table[start:stop]
-        assert total == 100 + part.sum()
+        assert total == 100 + part.sum() and folded == part[::-2].sum() - part[-2::-2].sum()
         assert best == min([(-2, -1), *zip(part, places, strict=True)])
         assert first == [*places[part == 8], stop][0]
         assert (added == table + np.bincount(np.abs(part), places, SIZE)).all()
@@ -69,6 +75,18 @@ def test_a_short_known_range_and_a_choice_give_what_numpy_does(loops):
             total == table[5:38].sum() and first == 5 + [*table[5:38], 8].index(8) and chosen == table[7 + table[0] % 3]
         )
     assert ("while" in str(program.trace(TABLES).jaxpr)) == (loops is NATIVE)
+
+
+@pytest.mark.parametrize("most", [1, 128, 129, MOST_FIXED, MOST_FIXED + 1])
+def test_a_range_as_long_as_promised_is_visited_whole_and_is_open_only_if_it_is_very_long(most):
+    def member(stop):
+        total = LOCKSTEP.total(3, stop, lambda at: at, np.int32(0), most)
+        return total, LOCKSTEP.first(3, stop, lambda at: at >= most + 2, most)
+
+    program, stops = jax.jit(partial(LOCKSTEP.each, member)), np.int32([3, most + 2, most + 3])
+    totals, firsts = program(stops)
+    assert totals.tolist() == [sum(range(3, stop)) for stop in stops] and firsts.tolist() == [3, most + 2, most + 2]
+    assert ("while" in str(program.trace(stops).jaxpr)) == (most > MOST_FIXED)
 
 
 def test_records_give_back_each_field_in_its_own_type():

@@ -40,14 +40,17 @@ def covering_row(loops: Loops, front: Front, scores: Array, near: Array) -> Arra
             return lax.select((later < front.size) & (get(front.scores, later)[0] <= scores[0]), later, row)
 
         halvings = len(front.scores).bit_length()
-        row = loops.fold(halvings - 32 + lax.clz(front.size), halvings, halve, jnp.int32(0))
+        row = loops.fold(halvings - 32 + lax.clz(front.size), halvings, halve, jnp.int32(0), most=halvings)
         return lax.select((front.size > 0) & (get(front.scores, row) <= scores).all(), row, np.int32(-1))
 
     def outward(turn: Array) -> Array:
         row = near + lax.select(turn & 1 == 0, turn >> 1, -1 - (turn >> 1))
         return row + lax.select(row < 0, front.size, -front.size * (row >= front.size))
 
-    turn = loops.first(0, front.size, lambda turn: (get(front.scores, outward(turn)) <= scores).all())
+    def covers(turn: Array) -> Array:
+        return (get(front.scores, outward(turn)) <= scores).all()
+
+    turn = loops.first(0, front.size, covers, most=len(front.scores))
     return lax.select(turn < front.size, outward(turn), np.int32(-1))
 
 

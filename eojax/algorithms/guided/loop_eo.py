@@ -23,7 +23,7 @@ from .protocols import Tuning
 
 _ACCELERATOR_FACTOR = 64  # a guess at how many more members fill one; it has not been measured
 _EARLY_EPISODES = 8  # an episode lasts at most the run so far over this, so a brief run still covers the whole front
-_SAMPLE = 8  # random changes, of which tau-EO takes one by its rank
+SAMPLE = 8  # random changes, of which tau-EO takes one by its rank
 _PATIENCE = 0.8  # the chance that an episode goes on for another period, while nothing is feasible
 
 
@@ -75,8 +75,8 @@ class LoopEO(GuidedSettings):
         return 0  # a step examines a varying number of neighbours, and counting them would slow it
 
     def prepare(self, problem: Any, key: Array) -> Shared:
-        kept = selection.rank_law(self.tau, _SAMPLE)[:, 1]
-        return Shared(problem.guide(), 1 + (kept * (_SAMPLE - 1)).astype(np.int32))
+        kept = selection.rank_law(self.tau, SAMPLE)[:, 1]
+        return Shared(problem.guide(), 1 + (kept * (SAMPLE - 1)).astype(np.int32))
 
     def completed_on_host(self, problem: Any, shared: Shared) -> Shared:
         return shared._replace(prices=problem.prices())
@@ -105,12 +105,11 @@ class LoopEO(GuidedSettings):
             bits, walk = draws.at_iteration(member.seed, state.iteration), member.guided.walk
             patient = (state.front.size == 0) & (member.periods > 0) & (draws.uniform(bits) < _PATIENCE)
             going_on = member.guided._replace(walk=walk._replace(finds=emptied(walk.finds)))
-            guided, periods = lax.cond(
-                patient | (member.periods > 1),
-                lambda: (going_on, jnp.maximum(member.periods - 1, 1)),
+            ways = (
                 lambda: self._launch(problem, state.shared, state.front, state.iteration, bits),
+                lambda: (going_on, jnp.maximum(member.periods - 1, 1)),
             )
-            return Members(member.seed, guided, periods)
+            return Members(member.seed, *self.loops.one_of(patient | (member.periods > 1), ways))
 
         return state._replace(members=self.loops.each(renewed, state.members))
 
@@ -140,7 +139,7 @@ class LoopEO(GuidedSettings):
 
         So too if the run ends within its first period, when the members of a large instance may have no finds yet.
         """
-        guide, walks = problem.loop_guide(state.shared.prices), state.members.guided.walk
+        guide, walks, loops = problem.loop_guide(state.shared.prices), state.members.guided.walk, self.loops
         held = jnp.concatenate([walks.finds.values, jax.vmap(guide.present)(walks)[:, None]], axis=1)
         early = (state.iteration > 0) & (state.iteration < self.exchange_period(problem))
         present = jnp.broadcast_to((state.front.size == 0) | early, (len(held), 1))
@@ -151,15 +150,15 @@ class LoopEO(GuidedSettings):
             return Points(solution, *problem.evaluate(solution))
 
         def every_point(slots: tuple[Array, Array]) -> Points:
-            return self.loops.each(partial(_if_wanted, point), slots)
+            return loops.each(partial(_if_wanted, loops, point), slots)
 
-        return self.loops.each(lambda slots: _if_wanted(every_point, (slots[0].any(), slots)), (wanted, held))
+        return loops.each(lambda slots: _if_wanted(loops, every_point, (slots[0].any(), slots)), (wanted, held))
 
 
-def _if_wanted(evaluate: Callable[[Any], Points], given: tuple[Array, Any]) -> Points:
+def _if_wanted(loops: Loops, evaluate: Callable[[Any], Points], given: tuple[Array, Any]) -> Points:
     """Otherwise points that no archive would keep, as their violation is the largest there is."""
     wanted, argument = given
     evaluate = jax.jit(evaluate)  # so that the look at its shapes costs no second trace
     shapes = evaluate.eval_shape(argument)
     nothing = Points(*(jnp.full(shape.shape, largest(shape.dtype)) for shape in shapes))
-    return lax.cond(wanted, evaluate, lambda _: nothing, argument)
+    return loops.one_of(wanted, (lambda: nothing, lambda: evaluate(argument)))

@@ -10,6 +10,7 @@ from jax import Array, lax
 from ...encodings.assignment import Assignment
 from ...kernels import dominance, draws, scales
 from ...kernels.arrays import columns, rough_min, take_own, where_members
+from ...kernels.lockstep import in_lockstep
 from ...kernels.points import in_halves, worst_unless_finite
 from ...problem import Points, Problem
 from .influence import Influence, learned_influence
@@ -101,7 +102,10 @@ class RowNeighbourhood(NamedTuple):
         kind, words = self.plain.drawn(current.plain, bits)
         if self.influence is not None and isinstance(self.plain.problem.encoding, Assignment):
             screened = partial(self._screened, current.plain, component, kind)
-            words = lax.cond(self.influence.gains.any(), screened, lambda same: same, words)
+            if in_lockstep():  # where a branch would wait for the host
+                words = jnp.where(self.influence.gains.any(), screened(words), words)
+            else:
+                words = lax.cond(self.influence.gains.any(), screened, lambda same: same, words)
         points, violations = self._evaluated(self.plain.varied(current.plain, component, kind, words))
         violations = violations.reshape(*words.shape, -1)
         plain = self.plain.scan_of(points, kind, words)
