@@ -9,6 +9,8 @@ from eojax.algorithms.guided.finds import Finds
 
 from .moves import Heads
 
+REMOVALS = (2, 6)  # least and most: fewer are put straight back, and more lose too much of the order
+
 
 class Episode(NamedTuple):
     """What stays the same from one launch to the next."""

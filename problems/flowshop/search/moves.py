@@ -10,9 +10,9 @@ import numpy as np
 from jax import Array, lax
 
 from eojax.kernels.arrays import take
-from eojax.kernels.loops import Loops, get, put
+from eojax.kernels.loops import LOCKSTEP, Loops, get, put
 
-from ..scores import Objectives, Tables, as_scores, with_job
+from ..scores import MAKESPAN, Objectives, Tables, as_scores, with_job
 
 LANES = 32  # with fewer, or with less to do in each, the compiler unrolls the lanes and does not vectorise them
 
@@ -59,6 +59,8 @@ def moved(order: Array, move: Move) -> Array:
 def extended(scope: Scope, heads: Heads, order: Array, count: Array) -> Heads:
     """The heads of at least the first `count` jobs."""
     (loops, tables, objectives, _), machines = scope, scope.tables.times.shape[1]
+    if loops is LOCKSTEP:
+        return _extended_at_once(scope, heads, order, count)
 
     def one_job(position: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
         job, row = get(order, position), (position + 1) * (machines + 1)
@@ -73,6 +75,32 @@ def extended(scope: Scope, heads: Heads, order: Array, count: Array) -> Heads:
         return free, put(now[1], position + 1, jnp.stack(totals))
 
     return Heads(*loops.fold(heads.known, count, one_job, heads[:2]), jnp.maximum(heads.known, count))
+
+
+def _extended_at_once(scope: Scope, heads: Heads, order: Array, count: Array) -> Heads:
+    """With a pass over all the jobs for each machine, as an accelerator would launch a kernel for each operation."""
+    _, tables, objectives, _ = scope
+
+    def one_machine(arrivals: Array, times: Array) -> tuple[Array, Array]:
+        """A job leaves after all the work up to its own, and all the time that the machine has stood idle."""
+        work = jnp.cumsum(times, dtype=times.dtype)
+        left = work + lax.cummax(arrivals - (work - times))
+        return left, left
+
+    finish, left = lax.scan(one_machine, jnp.zeros_like(tables.due), take(tables.times, order).T)
+    nothing = (jnp.zeros_like(tables.weights),) * len(objectives)
+    amounts = with_job(objectives, nothing, finish, take(tables.due, order), take(tables.weights, order))
+    totals = [
+        each if kind == MAKESPAN else jnp.cumsum(each, dtype=each.dtype)
+        for (kind, _), each in zip(objectives, amounts, strict=True)
+    ]
+    jobs = jnp.arange(len(order) + 1)[:, None]
+    new = (heads.known < jobs) & (jobs <= count)
+    return Heads(
+        jnp.where(new, jnp.pad(left.T, (1, 0)), heads.free.reshape(len(jobs), -1)).ravel(),
+        jnp.where(new, jnp.pad(jnp.stack(totals, axis=1), ((1, 0), (0, 0))), heads.totals),
+        jnp.maximum(heads.known, count),
+    )
 
 
 def idle_time(scope: Scope, heads: Heads, order: Array, position: Array) -> Array:
@@ -134,7 +162,5 @@ def block_scores(scope: Scope, heads: Heads, order: Array, move: Move, length: A
     )
     free, totals = loops.when(swaps, lambda now: _after_partners(scope, order, first, *now), state)
     start += swaps
-    totals = loops.fold(start, length, turn, (tuple(free), totals, (start - first).astype(lane.dtype), around(start)))[
-        1
-    ]
-    return as_scores(objectives, totals)
+    at_start = tuple(free), totals, (start - first).astype(lane.dtype), around(start)
+    return as_scores(objectives, loops.fold(start, length, turn, at_start, most=len(order))[1])

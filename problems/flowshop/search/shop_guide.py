@@ -20,7 +20,7 @@ from eojax.kernels.loops import Loops, get
 from eojax.problem import Front
 
 from ..scores import MAKESPAN, Objectives, Tables, of_order
-from .member import Episode, Member, Schedule, Walk
+from .member import REMOVALS, Episode, Member, Schedule, Walk
 from .moves import Scope, no_heads
 from .step import step
 
@@ -35,7 +35,6 @@ _STEEP_SHARE, _STEEPNESS = 0.3, (0.5, 4)  # have a corner, to reach the front's 
 _REBUILDING_SHARES = (0.1, 0.8)  # of episodes, where the makespan counts for nothing and for all
 _REBUILDING_POWER = 8  # of its share, as a little of any sum is enough to break the ties
 _SWAP_SHARE = 0.3  # of the steps of annealing. A swap shifts no other job, which suits the sums
-_REMOVALS = (2, 6)  # least and most: fewer are put straight back, and more lose too much of the order
 # Temperatures are in typical operations' times, at the default setting.
 _ANNEALING = (0.28, 0.9)  # over the root of the jobs, as a long order melts sooner
 _ACCEPTING = (0.05, 0.2)  # of a rebuilt order
@@ -79,7 +78,7 @@ class ShopGuide(NamedTuple):
             cooling=jnp.log(jnp.maximum(tuning.cooling, TINY)) / tuning.lifetime,
             swap_share=jnp.where(rebuilds, 0, _SWAP_SHARE).astype(np.float32),
             patience=jnp.where(rebuilds, size, _NEVER).astype(np.int32),
-            removals=jnp.minimum(_REMOVALS[0] + draws.within(draws.stream(bits, 7), np.ptp(_REMOVALS) + 1), size),
+            removals=jnp.minimum(REMOVALS[0] + draws.within(draws.stream(bits, 7), np.ptp(REMOVALS) + 1), size),
             temperature=heat * between(8, _ACCEPTING),
         )
         heads, finds = no_heads(self.tables, self.objectives), no_finds(order, now.scores, _SLOTS)

@@ -8,12 +8,13 @@ import numpy as np
 from jax import Array, lax
 
 from eojax.algorithms.guided.finds import noted
+from eojax.algorithms.guided.loop_eo import SAMPLE
 from eojax.kernels import draws
-from eojax.kernels.loops import get, lower
+from eojax.kernels.loops import MOST_FIXED, get
 from eojax.problem import Front
 
-from .member import Episode, Schedule, Walk
-from .moves import LANES, Heads, Move, Scope, block_scores, extended, idle_time, moved
+from .member import REMOVALS, Episode, Schedule, Walk
+from .moves import LANES, Move, Scope, block_scores, extended, idle_time, moved
 
 _FAR_SHARE = 0.3  # of steps aim their block anywhere, and the rest round the job, where most good moves are
 # Scanning every position for every job takes the cube of the jobs, so a long order would never be finished. Past this
@@ -40,21 +41,25 @@ def step(scope: Scope, episode: Episode, front: Front, widths: Array, walk: Walk
         """The least of these is a draw from Boltzmann's distribution."""
         return episode.energy(scores) + noise * jnp.log(-jnp.log(draws.uniform(bits)))
 
-    def scan(block: Array, now: tuple[Heads, Choice]) -> tuple[Heads, Choice]:
-        first = jnp.maximum(jnp.minimum(begin + block * LANES, length - LANES), swaps * (source + 1))
-        heads, targets = (
-            extended(scope, now[0], order, jnp.minimum(source, first)),
-            first + np.arange(LANES, dtype=np.int32),
-        )
+    def first_target(block: Array) -> Array:
+        return jnp.maximum(jnp.minimum(begin + block * LANES, length - LANES), swaps * (source + 1))
+
+    scans = lax.select(rebuilding, blocks - skipped, np.int32(1))
+    heads = extended(scope, walk.heads, order, jnp.minimum(source, first_target(scans - 1)))
+
+    def scan(block: Array) -> Choice:
+        first = first_target(block)
+        targets = first + np.arange(LANES, dtype=np.int32)
         scores = block_scores(scope, heads, order, Move(source, first, swaps), length)
         keys = noisy(scores, draws.fan_out(draws.at_iteration(bits, block), LANES))
         keys = jnp.where((targets < length) & (rebuilding | (targets != source)), keys, np.inf)
         key, lane = loops.best(0, LANES, lambda lane: (get(keys, lane), lane), (jnp.float64(np.inf), jnp.int32(0)))
-        return heads, lower((key, first + lane, get(scores.T, lane)), now[1])
+        return key, first + lane, get(scores.T, lane)
 
     staying = lax.select(rebuilding, np.float64(np.inf), noisy(before, draws.stream(bits, 5))), source, before
-    scans = lax.select(rebuilding, blocks - skipped, np.int32(1))
-    heads, (_, target, scores) = loops.fold(0, scans, scan, (walk.heads, staying))
+    # Most steps need one block. Scanning them all takes the square of the jobs, which is too much for a long order.
+    most_scans = -(-len(order) // LANES) if len(order) <= MOST_FIXED else None
+    _, target, scores = loops.best(0, scans, scan, staying, most=most_scans)
     order = loops.when(source != target, lambda order: moved(order, Move(source, target, swaps)), order)
     unchanged = lax.select(source == target, size, jnp.minimum(source, target))
     energy, is_new = episode.energy(scores), (waiting == 0) & (rebuilding | (scores != before).any())
@@ -100,13 +105,13 @@ def _destroyed(scope: Scope, episode: Episode, widths: Array, walk: Walk, bits: 
         return -idle_time(scope, heads, anchor.order, position), position
 
     width = get(widths, draws.within(draws.stream(bits, 1), len(widths)))
-    worst = loops.best(0, width, regret, (jnp.float64(np.inf), jnp.int32(0)))[1]
+    worst = loops.best(0, width, regret, (jnp.float64(np.inf), jnp.int32(0)), most=SAMPLE)[1]
 
     def remove(turn: Array, order: Array) -> Array:
         return moved(order, Move(lax.select(turn == 0, worst, drawn(7, turn, size - turn)), size - 1 - turn, np.False_))
 
     return walk._replace(
-        now=anchor._replace(order=loops.fold(0, episode.removals, remove, anchor.order)),
+        now=anchor._replace(order=loops.fold(0, episode.removals, remove, anchor.order, most=REMOVALS[1])),
         anchor=anchor,
         heads=heads._replace(known=jnp.int32(0)),
         waiting=episode.removals,
