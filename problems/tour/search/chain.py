@@ -68,9 +68,9 @@ def chained(scope: Scope, position: Position, place: Array, temperature: Array, 
                 return lax.select(middle < end, key, none[0]), middle, end
 
             allowed = (end < size) & (get(places, entry) != chain.barred)
-            return loops.best(entering(after), entering(after) + width * allowed, second_leg, none)
+            return loops.best(entering(after), entering(after) + width * allowed, second_leg, none, most=width)
 
-        key, middle, end = loops.best(entering(chain.place), entering(chain.place + 1), first_leg, none)
+        key, middle, end = loops.best(entering(chain.place), entering(chain.place + 1), first_leg, none, most=width)
 
         def made(now: _Chain) -> _Chain:
             move = Move(start, middle, end, np.int32(TRADED))
@@ -81,4 +81,4 @@ def chained(scope: Scope, position: Position, place: Array, temperature: Array, 
         return loops.when(key < np.inf, made, chain._replace(goes_on=key < np.inf))._replace(links=chain.links + 1)
 
     chain = _Chain(position, place, last, np.int32(0), np.True_)
-    return lax.while_loop(lambda now: (now.links < MOST_LINKS) & now.goes_on, link, chain).position
+    return loops.repeat(lambda now: (now.links < MOST_LINKS) & now.goes_on, link, chain, most=MOST_LINKS).position

@@ -5,6 +5,7 @@ import numpy as np
 from jax import Array, lax
 
 from eojax.algorithms.guided.finds import noted
+from eojax.algorithms.guided.loop_eo import SAMPLE
 from eojax.kernels import draws
 from eojax.kernels.loops import get, put
 from eojax.problem import Front
@@ -16,6 +17,7 @@ from .moves import TRADED, Move, Position, end_places, leg, moved, scores_after,
 
 _ROUNDING = 1e-12  # relative, and far above that of a float64 sum
 _CHAIN_SHARE = 0.5  # of kicks are chains, where reversals seldom pay; more would slow the rest of a front
+_KICK_MOVES = 2  # a double bridge is two exchanges
 _HOPS = 8  # from neighbour to neighbour, between a kick's cuts; with fewer, most kicks are undone
 
 
@@ -47,7 +49,7 @@ def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: W
 
         return loops.when(key < 0, gains, key < 0).astype(np.int32), move, move.end
 
-    count, move, further = lax.cond(settled, lambda: _kick(scope, position, widths, bits), examined)
+    count, move, further = loops.one_of(settled, (examined, lambda: _kick(scope, position, widths, bits)))
     if len(position.returns):
         chains = settled & ~episode.reverses & (draws.uniform(draws.stream(bits, 3)) < _CHAIN_SHARE)
         count, first, noise = count * ~chains, get(position.tour, move.start), draws.stream(bits, 4)
@@ -62,7 +64,7 @@ def descend(scope: Scope, episode: Episode, front: Front, widths: Array, walk: W
         woken = loops.fold(0, len(ends), lambda at, agenda: _with_place(agenda, get(ends, at)), now[1])
         return moved(loops, scope.legs, now[0], made, scores), woken
 
-    position, agenda = loops.fold(0, count, make, (position, agenda))
+    position, agenda = loops.fold(0, count, make, (position, agenda), most=_KICK_MOVES)
     return walk._replace(position=position, anchor=anchor, agenda=agenda, finds=finds)
 
 
@@ -87,7 +89,7 @@ def _kick(scope: Scope, position: Position, widths: Array, bits: Array) -> tuple
         return get(lists.energies, one)[0] - scope.energy(leg(scope.legs, one, other)), stop
 
     width = get(widths, draws.within(draws.stream(bits, 0), len(widths)))
-    start = loops.best(0, width, regret, (jnp.float64(np.inf), jnp.int32(0)))[1]
+    start = loops.best(0, width, regret, (jnp.float64(np.inf), jnp.int32(0)), most=SAMPLE)[1]
 
     def hop(turn: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
         rank = draws.within(draws.at_iteration(draws.stream(bits, 2), turn), lists.places.shape[1])
@@ -98,4 +100,4 @@ def _kick(scope: Scope, position: Position, widths: Array, bits: Array) -> tuple
     first = jnp.clip(cuts.min(), 1, jnp.maximum(size - 3, 1))
     second = jnp.clip(cuts.sum(dtype=np.int32) - cuts.min() - cuts.max(), first + 1, jnp.maximum(size - 2, 2))
     third = jnp.clip(cuts.max(), second + 1, size - 1)
-    return jnp.minimum(size - 2, 2), Move(start, first, second, np.int32(TRADED)), third
+    return jnp.minimum(size - 2, _KICK_MOVES), Move(start, first, second, np.int32(TRADED)), third

@@ -46,11 +46,11 @@ def launch(
     single, end_shares = objectives == 1, np.full(objectives, _END_SHARE / objectives)
     weighting = draw_weighting(front, nearest.units, end_shares, draws.stream(bits, 0))
     fresh = (front.size == 0) | (chance(1) < _FRESH_SHARE * single)
-    tour = lax.cond(
-        fresh,
-        lambda: shuffled(draws.stream(bits, 2), size, room),
+    starts = (
         lambda: get(front.solutions, weighting.energies.argmin()).astype(np.int32),
+        lambda: shuffled(draws.stream(bits, 2), size, room),
     )
+    tour = loops.one_of(fresh, starts)
     position = loops.whole(partial(position_of, loops, legs, symmetric))(tour, legs.scores(tour))
 
     rows = _rows_near(front, weighting, _GOOD_TOURS, _GOOD_REACH * front.size / _GOOD_TOURS)

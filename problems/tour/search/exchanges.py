@@ -77,7 +77,7 @@ def best_exchange(
     It comes after its `Option`'s number, which is negative unless no move loses less than `margin`. `is_wanted` takes
     whether a move does lose less, and the move; it must say no to any that does not.
     """
-    loops, (tour, stops, *_), size = scope.loops, position, scope.legs.size
+    loops, (tour, stops, *_), size, width = scope.loops, position, scope.legs.size, scope.lists.places.shape[1]
     symmetric, start, turn = not len(position.returns), get(stops, place), 1 - 2 * backward.astype(np.int32)
 
     def at(offset: Array | int) -> Array:
@@ -105,8 +105,10 @@ def best_exchange(
         """The best option, given each neighbour that leaves enough gain, and that gain."""
         row = of if symmetric else of + len(tour) * (entering != backward)
         count = (get(scope.lists.energies, row) < gain + margin).sum(dtype=np.int32)
-        first, (places, energies) = row * scope.lists.places.shape[1], (part.ravel() for part in scope.lists)
-        return loops.best(first, first + count, lambda at: best(get(places, at), gain - get(energies, at)), _NO_OPTION)
+        first, (places, energies) = row * width, (part.ravel() for part in scope.lists)
+        return loops.best(
+            first, first + count, lambda at: best(get(places, at), gain - get(energies, at)), _NO_OPTION, most=width
+        )
 
     def turning(one: Array, other: Array) -> Array | int:
         """What it adds to go from the other to the one instead."""
@@ -143,5 +145,5 @@ def best_exchange(
         return over_neighbours(place, entering, dropped, lambda *given: second_leg(entering, *given))
 
     dropped = energy(last, place)
-    found = loops.best(0 if symmetric else jnp.logical_not(scope.reverses), 2, way, _NO_OPTION)
+    found = loops.best(0 if symmetric else jnp.logical_not(scope.reverses), 2, way, _NO_OPTION, most=2)
     return found[0], forward(_unpacked(start, found))
