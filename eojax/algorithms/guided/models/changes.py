@@ -44,7 +44,7 @@ def changed(loops: Loops, tables: Tables, position: Position, change: Change) ->
             row, each = get(tables.column_entries, at)
             return row, step * each
 
-        sums = loops.add_at(sums, *_entries(tables, part), added)
+        sums = loops.add_at(sums, *_entries(tables, part), added, most=tables.longest.changed)
         values = put(values, part, get(values, part) + step)
         scores = scores + step * get(tables.costs, part)
 
@@ -55,7 +55,7 @@ def changed(loops: Loops, tables: Tables, position: Position, change: Change) ->
         return word, lax.select(outside, bit, np.uint64(0)) - (get(words, word) & bit)
 
     for part, _ in parts:
-        broken = loops.add_at(broken, *_entries(tables, part), marked)
+        broken = loops.add_at(broken, *_entries(tables, part), marked, most=tables.longest.changed)
     held = put(held, get(tables.choice, column), lax.select(left == tables.blank_column, left, column))
     return Position(values, held, sums, broken, scores)
 
@@ -72,12 +72,12 @@ def broken_marks(outside: Array) -> Array:
 def broken_row(loops: Loops, tables: Tables, broken: Array, bits: Array) -> Array:
     """A broken row: in the next block that has one after a random block, and so for its word and bit. Or the blank."""
 
-    def next_marked(count: Array | int, word: Array, marked: Callable[[Array], Array]) -> Array:
+    def next_marked(count: Array | int, most: int, word: Array, marked: Callable[[Array], Array]) -> Array:
         def place(at: Array) -> Array:
             return lax.select(at < count, at, at - count)
 
         start = draws.within(word, count)
-        return place(loops.first(start, start + count - 1, lambda at: marked(place(at))))
+        return place(loops.first(start, start + count - 1, lambda at: marked(place(at)), most=most))
 
     def spanned(rows: int) -> Array:
         """How many groups of so many rows there are, without the padding."""
@@ -87,8 +87,10 @@ def broken_row(loops: Loops, tables: Tables, broken: Array, bits: Array) -> Arra
     if len(broken) > _WORDS_PER_BLOCK:
         words, blocks = _WORDS_PER_BLOCK, broken.reshape(-1, _WORDS_PER_BLOCK)
         count = spanned(ROWS_PER_WORD * _WORDS_PER_BLOCK)
-        first = words * next_marked(count, draws.mix(bits), lambda block: get(blocks, block).max() != 0)
-    place = first + next_marked(words, bits, lambda at: get(broken, first + at) != 0)
+        first = words * next_marked(count, len(blocks), draws.mix(bits), lambda block: get(blocks, block).max() != 0)
+    place = first + next_marked(
+        words, min(len(broken), _WORDS_PER_BLOCK), bits, lambda at: get(broken, first + at) != 0
+    )
     word, turn = get(broken, place), (bits % ROWS_PER_WORD).astype(np.uint64)
     turned = (word << turn) | (word >> ((ROWS_PER_WORD - turn) % ROWS_PER_WORD))
     bit = ((ROWS_PER_WORD - 1 - lax.clz(turned) - turn) % ROWS_PER_WORD).astype(np.int32)

@@ -103,7 +103,9 @@ class _Search:
     def best(self, count: Array, movable: Callable[[Array], tuple], change: Callable[[Array], Change]) -> Change:
         """The movable ones are sieved out first, in a loop that has few arrays and no branch."""
         kept, count = self.loops.sieve(count, WIDEST + 1, movable)
-        return self.loops.best(0, count, lambda at: change(get(kept, at)), no_change(self.tables))
+        return self.loops.best(
+            0, count, lambda at: change(get(kept, at)), no_change(self.tables), most=self.tables.longest.examined
+        )
 
     def best_at(self, column: Array, down: Array, size: Array, ejecting: bool) -> Change:
         """The column, moved by up to `size`. If `ejecting`, a held option gives way to its choice's best other one."""
@@ -133,7 +135,7 @@ class _Search:
 
         start, skipped = lax.select(left == column, own.first_option, own.place), own.place + (left != column)
         stop = lax.select(left == column, own.last_option - 1, own.place + 1) * may_leave
-        return self.loops.best(start, stop, other_option, no_change(self.tables))
+        return self.loops.best(start, stop, other_option, no_change(self.tables), most=self.tables.longest.options)
 
     def _row_loss(self, row: Array, before: Array, added: Array) -> Array:
         own, after = self.scope.rows.read(row), before + added
@@ -152,7 +154,9 @@ class _Search:
                 freed = 0 if left is None else self._shared_amount(left, row)
                 return self._row_loss(row, get(self.walk.position.sums, row) - freed, amount * each)
 
-            return self.loops.total(start, stop, term, loss)
+            only_shared = left is not None and tables.dense is None
+            most = tables.longest.shared if only_shared else tables.longest.entries
+            return self.loops.total(start, stop, term, loss, most=most)
 
         if left is None or tables.shared_stops is None:
             return over(own.start, own.stop, None, own.cost * amount)
@@ -172,4 +176,4 @@ class _Search:
             return (its == row) * each
 
         start, stop = self.scope.columns.read(option).start, get(tables.shared_stops, option)
-        return self.loops.total(start, stop, part, jnp.int64(0))
+        return self.loops.total(start, stop, part, jnp.int64(0), most=tables.longest.shared)

@@ -5,8 +5,9 @@ The added columns are fixed at 0 and have no entries. They, and the added rows a
 
 import numpy as np
 
+from ....kernels.lockstep import in_lockstep
 from .row_prices import Prices
-from .tables import Tables
+from .tables import Longest, Tables
 
 _SHORTEST = 64  # shorter tables would save nothing, and would vary more
 _LEAST_CLOSE = 1024  # a pass over less is little beside the steps of the shortest period
@@ -52,6 +53,7 @@ def padded_tables(tables: Tables, lengths: tuple[int, int, int] | None = None) -
         column=np.where(tables.column == tables.blank_column, new.blank_column, tables.column).astype(np.int32),
         low=new.low.astype(narrow),
         high=new.high.astype(narrow),
+        longest=tables.longest if in_lockstep() else Longest(),  # a CPU has no use for them, and they would part models
     )
 
 

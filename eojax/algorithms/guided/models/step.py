@@ -40,7 +40,7 @@ def step(scope: Scope, front: Front, widths: Array, walk: Walk, bits: Array) -> 
         lambda: best_anywhere(scope, walk, width, draws.stream(bits, 2)),
         way_back,
     )
-    change = lax.switch(lax.select(returning, np.int32(2), feasible.astype(np.int32)), ways)
+    change = loops.one_of(lax.select(returning, np.int32(2), feasible.astype(np.int32)), ways)
     return _recorded(tables, episode, walk._replace(returning=returning), change, leaving, bits)._replace(
         position=changed(loops, tables, walk.position, change)
     )

@@ -1,13 +1,30 @@
 """The reduced model in the arrays that a step reads."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 from scipy.sparse import csr_array
 
+from ....kernels.loops import Most
+from .member import WIDEST
 from .reduction import Reduced, entry_rows, per_row
 
 _MOST_CELLS_PER_ENTRY = 16  # in `dense`, so that its memory still follows the non-zeros
+_MOST_SEARCH_LANES = 2**16  # for a member; as many as four open loops within each other have
+
+
+@jax.tree_util.register_static
+@dataclasses.dataclass(frozen=True)
+class Longest:
+    """The most positions in each of a step's loops, which lockstep is compiled for. None leaves a loop open."""
+
+    changed: Most = None  # entries of the column that a step changes
+    examined: Most = None  # columns
+    options: Most = None  # that could replace one
+    entries: Most = None  # of an examined column
+    shared: Most = None  # among those, in rows that have other options of its choice
 
 
 class Tables(NamedTuple):
@@ -37,6 +54,7 @@ class Tables(NamedTuple):
     column: Any  # (n,) as there, but a real variable has the blank column too, as a solution leaves it out
     fixed: Any  # (n,) what a solution holds for a variable with the blank column
     own_rows: Any  # () int32: M before any padding
+    longest: Longest
 
     @property
     def entries(self) -> int:
@@ -73,6 +91,16 @@ def row_sizes(matrix: csr_array, stride: np.ndarray) -> np.ndarray:
     sizes = np.abs(matrix.data) * stride[matrix.indices].astype(float)
     ordered, lengths = np.append(sizes[np.lexsort((sizes, entry_rows(matrix)))], 1), np.diff(matrix.indptr)
     return ordered[np.where(lengths > 0, matrix.indptr[:-1] + (lengths - 1) // 2, -1)]
+
+
+def _longest(entries: np.ndarray, shared: np.ndarray, options: np.ndarray, is_dense: bool) -> Longest:
+    """From the counts for each column and choice. They go up to powers of two, so that like models share code."""
+    column, common, others = (
+        1 << (int(each.max(initial=1)) - 1).bit_length() for each in (entries, shared, options - 1)
+    )
+    if (WIDEST + 1) * others * max(column, 1 if is_dense else common**2) > _MOST_SEARCH_LANES:
+        return Longest(changed=column)
+    return Longest(column, WIDEST + 1, others, column, common)
 
 
 def tables_of(model: Reduced, real: np.ndarray) -> Tables:
@@ -115,4 +143,7 @@ def tables_of(model: Reduced, real: np.ndarray) -> Tables:
         column=np.where(real, size, model.column).astype(np.int32),
         fixed=np.where(real, 0, model.fixed),
         own_rows=np.int32(len(model.row_low)),
+        longest=_longest(
+            np.diff(column_starts), shared_stops - column_starts[:-1], np.diff(model.choice_starts), is_dense
+        ),
     )
