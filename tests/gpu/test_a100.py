@@ -9,10 +9,10 @@ from support import ROOT, finished, python_process
 
 from eojax.files.instances import examples
 
-ON_LOOPS = ("flowshop-demo", "roster-demo", "tour-demo")  # their steps have loops whose counts depend on the data
+ON_LOOPS = {"flowshop-demo": 450, "roster-demo": 150, "tour-demo": 550}  # the most kernels in their longer steps
 FUNCTIONS = ("function", "population-eo-function")
 CASES = (*examples(), *FUNCTIONS)
-MOST_KERNELS = 100  # in a step of a default that runs in blocks; each costs a launch, however little it does
+MOST_KERNELS = 100  # in a step of any other default; each costs a launch, however little it does
 MOST_BYTES = 2e9  # a small share of any card
 
 TEXT = """
@@ -50,10 +50,11 @@ def test_every_search_compiles_for_an_a100_with_few_waits_full_precision_and_the
     lines = finished(python_process(ROOT / "experiments" / "a100.py", "--json", *CASES))[0].splitlines()
     for case, row in zip(CASES, map(json.loads, lines), strict=True):
         assert 0 < row["compiler_bytes"] <= min(row["estimated_bytes"], MOST_BYTES), row
-        if case in ON_LOOPS or row["algorithm"] == "population-eo":
+        if row["algorithm"] == "population-eo":
             assert row["open_loops"] and row["waits"] > 1, row
         else:
-            assert row["waits"] <= 1 / 64 and 5 < row["kernels"] <= MOST_KERNELS, row
+            assert row["waits"] <= 1 / 64 and not row["open_loops"], row
+            assert 5 < row["kernels"] <= ON_LOOPS.get(case, MOST_KERNELS), row
         assert row["products"][1] == 0, row
         if case in FUNCTIONS:
             assert row["products"][0] and row["recheck_products"] == [2, 0], row

@@ -110,14 +110,18 @@ def _stepping(
     ), longer
 
 
+def _own_chunk(algorithm: Algorithm, problem: Problem, state: State, steps: Array) -> Chunk:
+    members, info = algorithm.run_chunk(problem, state, steps)
+    return Chunk(steps, members, None, _counts(info), None)
+
+
 def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array, steps: Array) -> tuple[Chunk, Points]:
     """Exchange if asked, then take up to `steps` steps. Also gives the harvest."""
     state = state._replace(
         members=lax.cond(exchange, lambda: exchanged(algorithm, problem, state), lambda: state.members)
     )
     if algorithm.runs_chunks:
-        members, info = algorithm.run_chunk(problem, state, steps)
-        done = Chunk(steps, members, None, _counts(info), None)
+        done = _own_chunk(algorithm, problem, state, steps)
     else:
 
         def unfinished(done: Chunk) -> Array:
@@ -133,8 +137,8 @@ def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array,
 
 
 def runs_in_blocks(algorithm: Algorithm, problem: Problem) -> bool:
-    """Host. An algorithm with its own chunks, or a short period, has loops within each step that wait anyway."""
-    return in_lockstep() and not algorithm.runs_chunks and algorithm.exchange_period(problem) >= BLOCK_STEPS
+    """Host. An algorithm with a short period has loops within each step that wait anyway."""
+    return in_lockstep() and algorithm.exchange_period(problem) >= BLOCK_STEPS
 
 
 def exchanged(algorithm: Algorithm, problem: Problem, state: State) -> Any:
@@ -142,12 +146,16 @@ def exchanged(algorithm: Algorithm, problem: Problem, state: State) -> Any:
 
 
 def block(algorithm: Algorithm, problem: Problem, state: State) -> Chunk:
+    if algorithm.runs_chunks:
+        return _own_chunk(algorithm, problem, state, jnp.int32(BLOCK_STEPS))
     start, longer = _stepping(algorithm, problem, state, BLOCK_STEPS)
     # With two steps in a turn, XLA joins the end of one to the start of the next, and launches fewer kernels.
     return lax.while_loop(lambda done: done.steps < BLOCK_STEPS, lambda done: longer(longer(done)), start)
 
 
 def single_step(algorithm: Algorithm, problem: Problem, state: State) -> Chunk:
+    if algorithm.runs_chunks:
+        return _own_chunk(algorithm, problem, state, jnp.int32(1))
     start, longer = _stepping(algorithm, problem, state, 1)
     return longer(start)
 
