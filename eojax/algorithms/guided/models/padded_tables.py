@@ -3,6 +3,8 @@
 The added columns are fixed at 0 and have no entries. They, and the added rows and choices, come before the blank one.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ....kernels.lockstep import in_lockstep
@@ -41,9 +43,10 @@ def padded_tables(tables: Tables, lengths: tuple[int, int, int] | None = None) -
     per_column = ("column_starts", "shared_stops", "low", "high", "stride", "choice", "costs", "variable")
     more = dict.fromkeys(per_column, columns) | dict.fromkeys(("row_starts", "row_low", "row_high", "row_size"), rows)
     more |= dict.fromkeys(("column_entries", "row_entries", "entry_rows"), entries) | {"choice_starts": choices}
-    new = tables._replace(
-        **{name: _longer(own, more[name]) for name in more if (own := getattr(tables, name)) is not None}
-    )
+    grown: dict[str, Any] = {
+        name: _longer(own, more[name]) for name in more if (own := getattr(tables, name)) is not None
+    }
+    new = tables._replace(**grown)
     new.column_entries[old[2] :, 0] = new.entry_rows[old[2] :] = new.blank_row
     new.row_entries[old[2] :, 0] = new.blank_column
     new.choice[new.choice == tables.blank_choice] = new.blank_choice
