@@ -12,7 +12,7 @@ from eojax.problem import Points
 from eojax.problems import GAP
 from eojax.runtime import limits
 from eojax.runtime.archive import Archive
-from eojax.runtime.limits import Counters
+from eojax.runtime.limits import Counters, Limits
 from eojax.runtime.progress import History
 
 DEMO = eojax.load("gap-demo")
@@ -118,7 +118,7 @@ def test_history_stays_short_and_evenly_spaced():
 
 
 def test_the_steps_get_some_time_however_slow_their_prices_are():
-    limits = Limits(seconds=2)
-    assert limits.after_preparing(0.5) == limits and Limits(iterations=5).after_preparing(9).seconds is None
-    assert limits.after_preparing(9).reached(Counters(seconds=9.1), 1) is None
-    assert limits.after_preparing(9).reached(Counters(seconds=10), 1) == "seconds"
+    timed = Limits(seconds=2)
+    assert timed.after_preparing(0.5) == timed and Limits(iterations=5).after_preparing(9).seconds is None
+    assert timed.after_preparing(9).reached(Counters(seconds=9.1), 1) is None
+    assert timed.after_preparing(9).reached(Counters(seconds=10), 1) == "seconds"
