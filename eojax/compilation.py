@@ -19,7 +19,8 @@ _SAFE_OPTIONS = {"xla_cpu_experimental_ynn_fusion_type": ""}
 # The first pass splits reductions, which stops them fusing with the work that feeds them. The second
 # spreads single operations over cores that the other tiles are using.
 _SEARCH_OPTIONS = {"xla_disable_hlo_passes": "tree_reduction_rewriter,cpu-parallel-task-assigner"}
-_NEWEST_TESTED_JAX = (0, 12, 1)  # up to here the options are known to exist, which spares a trial compilation
+# With these, code compiles in about half the time, and runs up to twice as long.
+_QUICK_OPTIONS = {"xla_backend_optimization_level": 1, "xla_cpu_use_fusion_emitters": False}
 _BLOCK = 128  # solutions evaluated in one call: enough to hide the cost of the call, and little to waste on padding
 _MOST_MAP_SHARE = 0.75  # of Linux's limit on memory maps; the rest is room for some twenty runs
 _RECENT_PROBLEMS = 6  # of users' own, whose programs are kept: each holds some 35 MB and 600 memory maps
@@ -41,23 +42,18 @@ def host_device() -> Any:
 
 
 @cache
-def _is_known(option: str, value: str) -> bool:
-    """XLA refuses an option that it lacks, and a later JAX may drop one."""
-    if jax.__version_info__ > _NEWEST_TESTED_JAX:
-        try:
-            jax.jit(lambda: 0, compiler_options={option: value}).lower().compile()
-        except jax.errors.JaxRuntimeError:
-            return False
-    return True
-
-
-@cache
 def jitted(function: Callable, for_search: bool = True) -> Any:
     """`jax.jit` with eojax's options and cache.
 
     Those `for_search` trade the accuracy of long float sums for speed.
     """
     return jit_with(function, _SAFE_OPTIONS | _SEARCH_OPTIONS if for_search else _SAFE_OPTIONS)
+
+
+@cache
+def jitted_quickly(function: Callable) -> Any:
+    """As `jitted`, for one of eojax's own functions that takes a small share of a search."""
+    return jit_with(function, _SAFE_OPTIONS | _SEARCH_OPTIONS | _QUICK_OPTIONS)
 
 
 def jitted_for(problem: Any, function: Callable, for_search: bool = True) -> Any:
@@ -74,10 +70,9 @@ def jitted_for(problem: Any, function: Callable, for_search: bool = True) -> Any
         return programs[function, for_search]
 
 
-def jit_with(function: Callable, cpu_options: dict[str, str] = _SAFE_OPTIONS) -> Any:
+def jit_with(function: Callable, cpu_options: dict[str, Any] = _SAFE_OPTIONS) -> Any:
     """As `jitted`, for a function that is not worth remembering."""
-    options = {name: value for name, value in cpu_options.items() if on_cpu() and _is_known(name, value)}
-    return Program(function, options)
+    return Program(function, cpu_options if on_cpu() else {})
 
 
 def map_share() -> float:

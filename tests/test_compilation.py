@@ -10,6 +10,7 @@ from support import exact_front, found_front
 
 import eojax
 from eojax import compilation
+from eojax.cache import executables
 from eojax.kernels.points import evaluated
 
 # The least batches that show it, in each type.
@@ -90,6 +91,6 @@ def test_so_are_its_check_and_its_front():
 
 
 def test_an_option_that_a_later_jax_lacks_is_left_out(monkeypatch):
-    monkeypatch.setattr(compilation, "_NEWEST_TESTED_JAX", (0,))
+    monkeypatch.setattr(executables, "_OLDEST_JAX", (0,))
     assert compilation.jit_with(lambda x: x + 1, {"xla_no_such_option": "1"})(1) == 2
-    assert all(compilation._is_known.__wrapped__(*option) for option in compilation._SAFE_OPTIONS.items())
+    assert all(executables._is_known.__wrapped__(*option) for option in compilation._SAFE_OPTIONS.items())

@@ -10,7 +10,7 @@ import threading
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial, wraps
+from functools import cache, cached_property, partial, wraps
 from typing import Any, NamedTuple
 
 import jax
@@ -20,6 +20,7 @@ from ..collector import paused_collector
 from . import keys, store
 
 _SKIPPED_PASSES = "xla_disable_hlo_passes"
+_OLDEST_JAX = (0, 10, 2)  # has all the options that eojax gives, which spares a trial of each
 
 _every_program: "weakref.WeakSet[Program]" = weakref.WeakSet()
 _every_lock = threading.Lock()
@@ -68,18 +69,38 @@ def _precise(function: Callable) -> Callable:
     return precisely
 
 
+@cache
+def _is_known(option: str, value: Any) -> bool:
+    """XLA refuses an option that it lacks, and a later JAX may drop one."""
+    if jax.__version_info__ > _OLDEST_JAX:
+        try:
+            jax.jit(lambda: 0, compiler_options={option: value}).lower().compile()
+        except jax.errors.JaxRuntimeError:
+            return False
+    return True
+
+
 class Program:
     """Like `jax.jit(function, compiler_options=options)`, for arguments that are on one device."""
 
     def __init__(self, function: Callable, options: dict[str, Any]) -> None:
         self.function, self._options = function, options
-        # Unused arguments are kept, as they say which device the program is for.
-        self._jitted: Any = jax.jit(_precise(function), compiler_options=options or None, keep_unused=True)
-        self.lower, self.trace = self._jitted.lower, self._jitted.trace
         self._ready: dict[Form, tuple[Any, Any]] = {}  # the outputs' shapes, and the executable
         self._lock = threading.Lock()
         with _every_lock:
             _every_program.add(self)
+
+    @cached_property
+    def _jitted(self) -> Any:
+        options = {name: value for name, value in self._options.items() if _is_known(name, value)}
+        # Unused arguments are kept, as they say which device the program is for.
+        return jax.jit(_precise(self.function), compiler_options=options or None, keep_unused=True)
+
+    def lower(self, *arguments: Any) -> Any:
+        return self._jitted.lower(*arguments)
+
+    def trace(self, *arguments: Any) -> Any:
+        return self._jitted.trace(*arguments)
 
     def __call__(self, *arguments: Any) -> Any:
         if jax.config.jax_disable_jit:  # type: ignore[attr-defined]
@@ -90,7 +111,8 @@ class Program:
 
     def forget(self) -> None:
         self._ready.clear()
-        self._jitted.clear_cache()
+        if "_jitted" in vars(self):
+            self._jitted.clear_cache()
 
     def pending(self, *arguments: Any) -> Pending:
         """Does the part that holds Python's lock. Arguments may be shapes."""

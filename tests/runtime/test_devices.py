@@ -111,10 +111,11 @@ def check_lowering(algorithm, problem):
     arrays, structure = jax.tree.flatten((problem, jax.eval_shape(algorithm.first_state, problem, jax.random.key(0))))
 
     @jax.jit
-    def chunk(arrays, exchange, steps):
-        return jax.tree.leaves(programs.chunk(algorithm, *structure.unflatten(arrays), exchange, steps))
+    def chunk(arrays, steps):
+        problem, state = structure.unflatten(arrays)
+        return jax.tree.leaves(programs.chunk(algorithm, problem, algorithm.exchange(problem, state), steps))
 
-    given = arrays, np.bool_(True), np.int32(9)
+    given = arrays, np.int32(9)
     exported = jax.export.export(chunk, platforms=["cuda"])(*given)
     assert exported.platforms == ("cuda",) and not re.search(
         r"@\w*callback|hlo\.(send|recv|\w+feed)", exported.mlir_module()

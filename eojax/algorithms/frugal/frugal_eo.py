@@ -55,6 +55,7 @@ class FrugalEO(Proposer):
     """One evaluation per step, learning which components and changes pay. For black boxes and real variables."""
 
     name: ClassVar[str] = "frugal-eo"
+    starts_lightly: ClassVar[bool] = True
 
     tau: float = setting(0.5, "the component of rank r is chosen with probability ~ r^-tau", low=0, high=100)
     pool: int | None = setting(

@@ -10,6 +10,7 @@ from ..base import Algorithm, prove_setting
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class GuidedSettings(Algorithm):
     name: ClassVar[str] = "guided-eo"
+    starts_lightly: ClassVar[bool] = True
 
     tau: float = setting(1.4, "the component of rank r is chosen with probability ~ r^-tau", low=0, high=100)
     temperature: float = setting(3.0, "at an episode's start, in typical small losses", low=0, high=10**6)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from ...algorithms.base import State
+from ...algorithms.base import Algorithm, State
 from ...problem import Points
 from ..archive import pruned, worth_keeping
 from . import programs
@@ -25,10 +25,13 @@ class ChunkEngine(FittingEngine):
         self.in_blocks = programs.runs_in_blocks(self.algorithm, self.problem)
         if self.in_blocks:
             done = self._lower(programs.block, home, state)
-            for program in (programs.single_step, programs.exchanged, programs.harvest):
+            for program in (programs.single_step, programs.harvest):
                 self._lower(program, home, state)
         else:
-            done, _ = self._lower(programs.chunk, home, state, np.bool_(False), np.int32(0))
+            done, _ = self._lower(programs.chunk, home, state, np.int32(0))
+        self._exchanges = type(self.algorithm).exchange is not Algorithm.exchange
+        if self._exchanges:  # a program of its own, so that it is traced while the steps compile
+            self._lower(programs.exchanged, home, state)
         self.filters = done.log is not None
         self._harvests: list[Any] = [None] * len(self.tiling.tiles)
 
@@ -46,8 +49,10 @@ class ChunkEngine(FittingEngine):
         calls = self._blocks if self.in_blocks else self._chunks
 
         def run(tile: int) -> np.ndarray:
+            if exchange and self._exchanges:
+                self._members[tile] = self._call(programs.exchanged, tile, self._state(tile, iteration))
             work = np.zeros((self.tiling.size, 3), np.int64)
-            for taken, counts, log in calls(tile, iteration, steps, exchange):
+            for taken, counts, log in calls(tile, iteration, steps):
                 if log is not None and int(log.length):
                     logged.append(self._read_log(log, tile, taken))
                 work += np.asarray(counts).T
@@ -59,12 +64,12 @@ class ChunkEngine(FittingEngine):
             self._found.append(Points(*(array[np.argsort(when)] for array in points)))
         return work
 
-    def _chunks(self, tile: int, iteration: int, steps: int, exchange: bool) -> Iterator[_Call]:
+    def _chunks(self, tile: int, iteration: int, steps: int) -> Iterator[_Call]:
         """One call takes all the steps, unless its log fills."""
         taken = 0
         while True:
-            state, exchanging = self._state(tile, iteration + taken), np.bool_(exchange and taken == 0)
-            done, harvest = self._call(programs.chunk, tile, state, exchanging, np.int32(steps - taken))
+            state = self._state(tile, iteration + taken)
+            done, harvest = self._call(programs.chunk, tile, state, np.int32(steps - taken))
             self._go_on_from(tile, done)
             if done.log is None or steps == 0:
                 self._harvests[tile] = harvest
@@ -72,10 +77,8 @@ class ChunkEngine(FittingEngine):
             if (taken := taken + int(done.steps)) == steps:
                 return
 
-    def _blocks(self, tile: int, iteration: int, steps: int, exchange: bool) -> Iterator[_Call]:
+    def _blocks(self, tile: int, iteration: int, steps: int) -> Iterator[_Call]:
         """Whole blocks and then single steps. The host waits only at the end; or for each block's log, which is big."""
-        if exchange:
-            self._members[tile] = self._call(programs.exchanged, tile, self._state(tile, iteration))
         queued: list[_Call] = []
         taken = 0
         while taken < steps:

@@ -9,16 +9,17 @@ import jax
 import numpy as np
 
 from ...algorithms.base import Algorithm, State
-from ...compilation import evaluate_on_host, jitted_for, make_room_for_programs
+from ...compilation import evaluate_on_host, jitted_for, jitted_quickly, make_room_for_programs
 from ...kernels.points import empty_front
 from ...padding import Padded
-from ...problem import Front, Points, runs_in_x64
+from ...problem import Front, Points, is_built_in, runs_in_x64
 from ..archive import pruned
 from ..codec import filled, named_leaves
 from ..devices import on_device, seed_words
 from . import programs
 from .tiles import Tiling
 
+_SMALL_BYTES = 2**20  # of a problem's arrays: with more, slower code for its prices would lose what compiling saved
 FRONT_ROWS = 1024  # of the archive that members see: fixed, so that nothing recompiles; a square, for `count_above`
 
 
@@ -86,9 +87,17 @@ class Engine(ABC):
     def _each_tile(self, task: Callable[[int], Any]) -> list[Any]:
         return [future.result() for future in [self._submit(task, tile) for tile in self.tiling.tiles]]
 
+    def program(self, function: Callable) -> Any:
+        """A small instance of a built-in family spends little of its search outside the steps."""
+        is_minor = function in (programs.prepare, programs.spawn, programs.exchanged) and self.algorithm.starts_lightly
+        is_small = sum(np.asarray(array).nbytes for array in jax.tree.leaves(self.problem)) <= _SMALL_BYTES
+        if is_minor and is_built_in(self.problem) and is_small:
+            return jitted_quickly(function)
+        return jitted_for(self.problem, function)
+
     def _lower(self, function: Callable, home: int, *arguments: Any) -> Any:
         """Start compiling a program for a device while the next is being traced. Gives the shapes of its outputs."""
-        pending = jitted_for(self.problem, function).pending(*self._inputs[home], *arguments)
+        pending = self.program(function).pending(*self._inputs[home], *arguments)
         self._programs[function, home] = self._submit(pending.finish)
         return pending.shapes
 

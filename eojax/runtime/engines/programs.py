@@ -115,11 +115,8 @@ def _own_chunk(algorithm: Algorithm, problem: Problem, state: State, steps: Arra
     return Chunk(steps, members, None, _counts(info), None)
 
 
-def chunk(algorithm: Algorithm, problem: Problem, state: State, exchange: Array, steps: Array) -> tuple[Chunk, Points]:
-    """Exchange if asked, then take up to `steps` steps. Also gives the harvest."""
-    state = state._replace(
-        members=lax.cond(exchange, lambda: exchanged(algorithm, problem, state), lambda: state.members)
-    )
+def chunk(algorithm: Algorithm, problem: Problem, state: State, steps: Array) -> tuple[Chunk, Points]:
+    """Take up to `steps` steps. Also gives the harvest."""
     if algorithm.runs_chunks:
         done = _own_chunk(algorithm, problem, state, steps)
     else:
