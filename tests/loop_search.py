@@ -8,7 +8,7 @@ import numpy as np
 
 from eojax.algorithms.base import State
 from eojax.algorithms.guided.loop_eo import LoopEO
-from eojax.compilation import jitted
+from eojax.compilation import jitted, jitted_quickly
 from eojax.kernels.loops import LOCKSTEP
 from eojax.problem import Front
 from eojax.runtime.engines import programs
@@ -35,6 +35,16 @@ def started(problem, solutions=None):
     rows = kept[np.minimum(np.arange(64), len(kept) - 1)]
     front = Front(solutions[rows], scores[rows], np.int32(len(kept)))
     return algorithm, state._replace(front=front, iteration=np.uint32(9999))
+
+
+def launched(algorithm, problem, state):
+    return state._replace(members=jitted_quickly(programs.exchanged)(algorithm, problem, state))
+
+
+def in_lockstep(problem, state, steps):
+    """The members after an exchange and those steps."""
+    algorithm = InLockstep(population=4)
+    return jitted(programs.chunk)(algorithm, problem, launched(algorithm, problem, state), steps)[0].members
 
 
 def assert_same(one, other):

@@ -22,7 +22,7 @@ def judged(claimed, true=None, violation=0.0):
     [
         ((FRONT,), True, "the same front"),
         ((FRONT * (1 + 1e-7), FRONT), True, "100.0% of the CPU's"),
-        ((FRONT[::2],), True, "valid points"),
+        ((FRONT + np.array([0, 0.5]),), True, "valid points"),
         ((FRONT + 20,), False, "% of the CPU's"),
         ((FRONT * (1 + 2**-11), FRONT), False, "3 of 3 points have other objectives"),
         ((FRONT * np.nan, FRONT), False, "other objectives"),

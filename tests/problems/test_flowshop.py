@@ -6,7 +6,7 @@ from fractions import Fraction
 import jax
 import numpy as np
 import pytest
-from loop_search import InLockstep, assert_same, native_loops, started
+from loop_search import assert_same, in_lockstep, launched, native_loops, started
 from support import SEARCH_ALONE, exact_front, found_front, shop_arrays, tiers
 
 import eojax
@@ -143,9 +143,10 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
         algorithm, state = started(
             problem, widened(np.random.default_rng(0).permuted(np.tile(np.arange(45), (64, 1)), axis=1))
         )
-        native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
-        walks = jax.device_get(native(algorithm, problem, state, np.True_, steps)[0].members.guided.walk)
-        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.True_, steps)[0].members
+        state, unlaunched = launched(algorithm, problem, state), state
+        native = jitted(programs.chunk).lower(algorithm, problem, state, steps).compile()
+        walks = jax.device_get(native(algorithm, problem, state, steps)[0].members.guided.walk)
+        lockstep = in_lockstep(problem, unlaunched, steps)
     assert_same(walks, lockstep.guided.walk)
     held, whole = np.isfinite(walks.finds.energies), walks.waiting == 0
     for orders, scores in (walks.anchor, [part[whole] for part in walks.now], [part[held] for part in walks.finds[:2]]):

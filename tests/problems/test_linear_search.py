@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 from linear_models import PATTERNS, enumerated_front, model_with_reals, model_with_structure, random_model
-from loop_search import InLockstep, assert_same, native_loops, started
+from loop_search import assert_same, in_lockstep, launched, native_loops, started
 from support import SEARCH_ALONE, found_front, minimised, tiers, tiny_linear
 
 import eojax
@@ -134,11 +134,11 @@ def test_the_step_is_the_same_natively_in_lockstep_and_in_plain_loops(name):
     model_step, problem, steps = pytest.importorskip("model_step"), STEPPED[name](), np.int32(300)
     with jax.enable_x64(True):
         algorithm, state = started(problem)
-        native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
-        launched = state._replace(members=native(algorithm, problem, state, np.True_, 0 * steps)[0].members)
-        members = native(algorithm, problem, launched, np.False_, steps)[0].members
-        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.True_, steps)[0].members
-        plain = model_step.prepared(problem, launched)(int(steps))
+        native = jitted(programs.chunk).lower(algorithm, problem, state, steps).compile()
+        begun = launched(algorithm, problem, state)
+        members = native(algorithm, problem, begun, steps)[0].members
+        lockstep = in_lockstep(problem, state, steps)
+        plain = model_step.prepared(problem, begun)(int(steps))
     walks = jax.device_get(members.guided.walk)
     assert_same(walks, lockstep.guided.walk)
     assert_same(walks, jax.tree.map(lambda *parts: np.stack(parts), *plain))

@@ -6,7 +6,7 @@ from fractions import Fraction
 import jax
 import numpy as np
 import pytest
-from loop_search import InLockstep, assert_same, native_loops, started
+from loop_search import InLockstep, assert_same, launched, native_loops, started
 from scipy.optimize import linear_sum_assignment
 from support import SEARCH_ALONE, exact_front, found_front, tiers, tour_costs
 from tour_optimum import changeovers, least_cost
@@ -226,12 +226,12 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
         algorithm, state = started(
             problem, widened(np.random.default_rng(0).permuted(np.tile(np.arange(37), (64, 1)), axis=1))
         )
-        native = jitted(programs.chunk).lower(algorithm, problem, state, np.True_, steps).compile()
-        members = native(algorithm, problem, state, np.True_, 0 * steps)[0].members
+        native = jitted(programs.chunk).lower(algorithm, problem, state, steps).compile()
+        members = launched(algorithm, problem, state).members
         episode = members.guided.episode._replace(turning_age=np.int32([0, 100, 200, 300]))
         state = state._replace(members=members._replace(guided=members.guided._replace(episode=episode)))
-        done, harvest = jax.device_get(native(algorithm, problem, state, np.False_, steps))
-        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, np.False_, steps)[0].members
+        done, harvest = jax.device_get(native(algorithm, problem, state, steps))
+        lockstep = jitted(programs.chunk)(InLockstep(population=4), problem, state, steps)[0].members
     walks = done.members.guided.walk
     assert_same(walks, lockstep.guided.walk)
     held = np.isfinite(walks.finds.energies)

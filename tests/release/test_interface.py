@@ -13,6 +13,13 @@ import eojax
 RELEASES = {
     path.parent.name: json.loads(path.read_text()) for path in interface.SAMPLES.glob("release-*/interface.json")
 }
+# Sizes at which a run did not keep to its time limit. docs/reference/compatibility.md tells users.
+LOWERED_LIMITS = {
+    "release-0.1.0": [
+        f"interface > families > {family} > generator > settings > {setting} has a narrower range"
+        for family, setting in (("space", "entities"), ("space", "rooms"), ("space", "floors"), ("zdt", "variables"))
+    ]
+}
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +29,7 @@ def today():
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_nothing_that_a_release_offered_has_gone(release, today):
-    assert interface.breaks(RELEASES[release], today) == []
+    assert interface.breaks(RELEASES[release], today) == LOWERED_LIMITS.get(release, [])
 
 
 @pytest.mark.parametrize("release", RELEASES)
