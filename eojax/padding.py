@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _LEAST_PADDED = 24  # below this, one more component is a large share of a step
+_SMALL_CLASSES = (26, 28, 32, 34, 38, 42, 46, 48, 52, 56, 62)  # even, and with 25, 30, 40, 50 and 60 inside one
 _CLASSES_PER_DECADE = 30  # 8% apart, and in step with 1, 2, 2.5, 4, 5 and 8 times a power of ten
 _OFFSET = 0.6  # of a class, so that those round sizes lie inside one, and can gain or lose a few
 
@@ -27,6 +28,8 @@ def size_class(count: int) -> int:
     """The length that `count` things are padded to."""
     if count < _LEAST_PADDED:
         return count
+    if count <= _SMALL_CLASSES[-1]:
+        return next(size for size in _SMALL_CLASSES if size >= count)
     step = math.floor(_CLASSES_PER_DECADE * math.log10(count)) - 2
     while (size := _class_at(step)) < count:
         step += 1
@@ -37,4 +40,4 @@ def _class_at(step: int) -> int:
     """A whole number of vector lanes, where that wastes little."""
     size = 10 ** ((step + _OFFSET) / _CLASSES_PER_DECADE)
     lanes = 8 if size > 192 else 4
-    return lanes * round(size / lanes) if size > 64 else 2 * math.ceil(size / 2)
+    return lanes * round(size / lanes)

@@ -162,7 +162,7 @@ def test_size_classes_waste_little_and_have_room_about_round_sizes():
     sizes = np.array([*map(size_class, counts.tolist())])
     assert (sizes >= counts).all() and (sizes < 1.11 * counts).all() and (np.diff(sizes) >= 0).all()
     assert all(size_class(size) == size for size in {*sizes.tolist()})
-    assert all(size_class(size - 1) == size_class(size + 1) for size in (100, 200, 250, 500, 1000))
+    assert all(size_class(size - 1) == size_class(size + 1) for size in (30, 40, 50, 60, 100, 200, 250, 500, 1000))
 
 
 SOLVING = """

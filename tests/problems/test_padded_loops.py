@@ -15,7 +15,7 @@ from eojax.problems.knapsack.selection_model import SelectionProblem
 
 NEAR = {
     "tour": ("places", (98, 100, 101), {}),
-    "tour, asymmetric": ("places", (38, 39, 40), {"type": "asymmetric", "objectives": 3}),
+    "tour, asymmetric": ("places", (39, 40, 42), {"type": "asymmetric", "objectives": 3}),
     "flowshop": ("jobs", (48, 50, 51), {}),
     **{
         f"linear, {kind}": ("size", sizes, {"kind": kind})

@@ -236,7 +236,7 @@ def test_the_step_is_the_same_natively_and_in_lockstep_and_keeps_its_sums():
     assert_same(walks, lockstep.guided.walk)
     held = np.isfinite(walks.finds.energies)
     for tours, scores in (walks.position[::2], walks.anchor[::2], (walks.finds.values[held], walks.finds.scores[held])):
-        assert (np.sort(tours) == np.arange(40)).all() and (widened(narrowed(tours)) == tours).all()
+        assert (np.sort(tours) == np.arange(38)).all() and (widened(narrowed(tours)) == tours).all()
         assert (plain.measure(narrowed(tours))[0] == scores).all()
     assert (harvest.scores[:, :-1][held] == walks.finds.scores[held]).all() and held.any()
     assert any("count-leading-zeros(" in loop and " log(" in loop for loop in native_loops(native.as_text()))

@@ -13,8 +13,8 @@ def test_padding_changes_no_score_whatever_it_holds(function):
     solutions = np.random.default_rng(function).random((1, padded.encoding.size))
     with jax.enable_x64(True):
         np.testing.assert_allclose(padded.evaluate(solutions[0])[0], plain.evaluate(narrowed(solutions)[0])[0], 1e-12)
-    assert widened(narrowed(solutions)).shape == (1, 40)
-    assert jax.tree.structure(padded) == jax.tree.structure(ZDT(function, 40).padded().problem)
+    assert widened(narrowed(solutions)).shape == (1, 38)
+    assert jax.tree.structure(padded) == jax.tree.structure(ZDT(function, 38).padded().problem)
 
 
 @pytest.mark.slow
