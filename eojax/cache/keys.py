@@ -1,6 +1,5 @@
 """Keys that change with everything that compiled code depends on."""
 
-import dataclasses
 import enum
 import hashlib
 import os
@@ -113,8 +112,8 @@ def described(value: Any) -> Any:
         return _name(kind), [*map(described, value.items())]
     if isinstance(value, enum.Enum):
         return _name(kind), value.name
-    if dataclasses.is_dataclass(value):
-        return _name(kind), [described(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    if kind.__module__.startswith("eojax.") and hasattr(value, "__dict__"):
+        return _name(kind), described(dict(sorted(vars(value).items())))
     raise Foreign
 
 

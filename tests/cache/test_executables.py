@@ -15,6 +15,7 @@ from support import TINY
 import eojax
 from eojax.cache import keys, store
 from eojax.cache.executables import Program
+from eojax.files.family import families
 from eojax.kernels.points import evaluated
 from eojax.padding import size_class
 from eojax.problems import GAP
@@ -116,6 +117,32 @@ def test_a_users_class_or_function_is_always_traced_so_an_edit_shows(source):
 
     (first, _), (again, work), (edited, _) = with_fee(1), with_fee(1), with_fee(2)
     assert again == first and work == ["traced"] and edited.scores == (np.array(first.scores) + 1).tolist()
+
+
+@pytest.mark.parametrize("family", [*TINY, "zdt", "staffing", "depots", "transport"])
+def test_every_built_in_search_can_be_told_without_a_trace(family):
+    def described():
+        problem = eojax.generate(family) if family in families() else eojax.generate("linear", kind=family)
+        return keys.described(jax.tree.structure(problem.padded().problem))
+
+    assert described() == described()
+
+
+def test_encodings_that_differ_in_anything_are_told_apart():
+    encodings = [
+        *(eojax.Integer(0, [3, 4]), eojax.Integer(0, [3, 5]), eojax.Real(0, [3, 4]), eojax.Real(0, [3, 4], whole=True)),
+        *(eojax.Binary(2), eojax.Binary(2, boolean=True), eojax.Assignment(2, 2), eojax.Permutation(2)),
+        *(eojax.Subset(3, 2), eojax.Subset(4, 2), eojax.Parts(a=eojax.Binary(2)), eojax.Parts(a=eojax.Permutation(2))),
+    ]
+    assert len({keys.digest(keys.described(each)) for each in encodings}) == len(encodings)
+
+
+def test_a_users_function_can_never_be_told_without_a_trace():
+    for probe in (False, True):
+        problem = eojax.define(lambda x: x.sum(), eojax.Binary(3), {"count": "min"}, probe=probe)
+        for form in (problem, problem.for_run()):
+            with pytest.raises(keys.Foreign):
+                keys.described(jax.tree.structure(form))
 
 
 def test_large_constants_that_differ_in_one_entry_are_told_apart(source):
