@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 import eojax
-from eojax.problems import GAP
 
 
 class Rates(NamedTuple):
@@ -16,7 +15,7 @@ class Rates(NamedTuple):
     compile_seconds: float
 
 
-def rates(problem: GAP, algorithm, seconds: float, devices: int | None = None) -> Rates:
+def rates(problem: eojax.Problem, algorithm, seconds: float, devices: int | None = None) -> Rates:
     """Per second of search, once the run has warmed up: its chunks are sized, and it has a front to filter by."""
     seen: list[eojax.Progress] = []
     warm_up = 2 if getattr(algorithm, "local_search", False) else 64

@@ -19,6 +19,7 @@ import numpy as np
 from commands import own_cache
 from matplotlib.figure import Figure
 from scoring import read_reference, score
+from sizes import title
 
 import eojax
 
@@ -91,7 +92,7 @@ def start_up(arguments: argparse.Namespace) -> None:
         release = arguments.release if family in released else None
         runs = np.array([first_steps(family, release) for _ in range(arguments.repeats)])
         cells = [f"{units:.1f}" for units in np.median(runs[:, 1:] / runs[:, :1], axis=0)]
-        name = f"{family}, {' '.join(f'{key}={value}' for key, value in INSTANCES[family].items())}"
+        name = title(family, INSTANCES[family])
         print("| " + " | ".join([name, f"{np.median(runs[:, 0]):.2f}", *cells, *[""] * (7 - len(cells))]) + " |")
 
 

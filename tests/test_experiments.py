@@ -197,3 +197,21 @@ def test_the_exact_answer_for_a_subset_is_the_enumerated_front():
     case = choosing(np.random.default_rng(0), items=9, count=4)
     points = [case.evaluate([*chosen], case.data).tolist() for chosen in itertools.combinations(range(9), 4)]
     assert [*map(tuple, case.best().tolist())] == plain_front(points)
+
+
+def test_the_waiting_plot_has_a_panel_for_each_instance(tmp_path):
+    import waiting
+    from matplotlib.image import imread
+
+    methods = {name: [[1, 0.7], [2, 0.9]] for name in ("eojax", "eojax, first run", *waiting.PEERS)}
+    for count in (1, 2):
+        waiting.plot(dict.fromkeys("ab"[:count], methods), tmp_path / f"{count}.png")
+    assert imread(tmp_path / "2.png").shape[1] == 2 * imread(tmp_path / "1.png").shape[1]
+
+
+def test_the_benchmarks_padded_instances_are_padded():
+    import sizes
+
+    for family, settings in sizes.MOST_PADDED:
+        problem = eojax.generate(family, **settings)
+        assert problem.padded().problem.encoding.size > 1.05 * problem.encoding.size, family
