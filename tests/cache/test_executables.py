@@ -203,7 +203,9 @@ for family, setting, size in json.loads(sys.argv[1]):
     problem = eojax.generate(family, seed=size, **{setting: size})
     fronts[family] = eojax.solve(problem, eojax.GuidedEO(prove=False), iterations=3).objectives.tolist()
 changed = [name for name, value in before.items() if jax.config.values[name] != value]
-print(json.dumps([fronts, [each for each in work if "/compile/" in each[0]], changed]))
+# The engine still asks one evaluation for the type of its scores.
+work = [each for each in work if "/compile/" in each[0] and ("trace" not in each[0] or each[1]["fun_name"] == "chunk")]
+print(json.dumps([fronts, work, changed]))
 """
 SIZED = {"gap": "jobs", "knapsack": "items", "tour": "places", "flowshop": "jobs", "zdt": "variables"}
 

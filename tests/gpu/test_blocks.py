@@ -21,11 +21,11 @@ def test_blocks_give_the_run_that_the_loop_gives_and_are_read_once(name, monkeyp
     looped = eojax.solve(problem, algorithm, iterations=1100)
     blocks, device_get = ChunkEngine._blocks, jax.device_get
 
-    def counted(engine, tile, iteration, steps, exchange):
+    def counted(engine, tile, iteration, steps):
         with monkeypatch.context() as patch:
             reads.append([steps])
             patch.setattr(jax, "device_get", lambda tree: reads[-1].append(1) or device_get(tree))
-            yield from blocks(engine, tile, iteration, steps, exchange)
+            yield from blocks(engine, tile, iteration, steps)
 
     monkeypatch.setattr(programs, "in_lockstep", lambda: True)
     monkeypatch.setattr(Limits, "next_steps", lambda limits, done, *_: min(limits.iterations - done.iterations, 300))

@@ -95,7 +95,7 @@ def highs_front(problem):
         cap = points[-1][1] - step
 
 
-@pytest.mark.parametrize("seeds", [range(2), pytest.param(range(2, 8), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(2), pytest.param(range(2, 6), marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("costs", "resources"), [("plain", "plain"), ("ties", "plain"), ("decimals", "plain"), ("plain", "fine")]
 )

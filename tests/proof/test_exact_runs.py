@@ -143,6 +143,7 @@ SAMPLED = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", SAMPLED)
+@pytest.mark.filterwarnings("ignore::eojax.RestartWarning")  # the samples' members are not padded
 def test_a_proof_that_an_earlier_version_saved_goes_on(method, tmp_path):
     sample = ROOT / "tests" / "samples" / f"checkpoint-{method}-proof-2.gz"
     (path := tmp_path / "run").write_bytes(gzip.decompress(sample.read_bytes()))
