@@ -14,6 +14,7 @@ from functools import cache, cached_property, partial, wraps
 from typing import Any, NamedTuple
 
 import jax
+import numpy as np
 from jax.experimental import serialize_executable
 
 from ..collector import paused_collector
@@ -157,8 +158,7 @@ class Program:
         leaves, structure = jax.tree.flatten(lowered.out_info)
         types = [(leaf.shape, leaf.dtype, leaf.weak_type) for leaf in leaves]
         shapes = _shapes(structure, types)
-        # A call back to Python names a function of this process.
-        if store.folder() is None or "callback" in (text := lowered.as_text()):
+        if store.folder() is None or (text := _whole_text(lowered)) is None:
             return Pending(shapes, lowered.compile)
         code_key = keys.digest(surroundings, types, text)
         # Tracing a call to a library such as LAPACK is also what loads it.
@@ -166,6 +166,19 @@ class Program:
             with suppress(Exception):  # some structures cannot be written
                 store.write(key, pickle.dumps((code_key, structure, types)))
         return Pending(shapes, partial(_compiled, lowered, self._options, code_key, form, structure))
+
+
+def _whole_text(lowered: Any) -> str | None:
+    """All that the program does; or None if that cannot be told, as when it calls a function of this process."""
+    text = lowered.as_text()
+    if any(word in text for word in ("callback", "dense_resource", "__elided__")):
+        return None
+    try:
+        # Later versions of JAX hold large constants outside the text, but write them with the executable.
+        constants = [keys.described(np.asarray(constant)) for constant in lowered._lowering.const_args]
+    except (AttributeError, TypeError, keys.Foreign):
+        return None
+    return f"{text}{constants}"
 
 
 def _loaded(code: bytes | None, form: Form, outputs: Any) -> Any:

@@ -56,6 +56,12 @@ class ZDT(Problem):
             bend += share * jnp.sin(10 * np.pi * first)
         return jnp.stack([first, distance * (1 - bend)]), jnp.zeros_like(first)
 
+    def measure(self, solutions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Padded too, so that it compiles nothing for a near size."""
+        if (padded := self.padded()) is None:
+            return super().measure(solutions)
+        return padded.problem.measure(padded.widened(np.asarray(solutions)))
+
     def defining_arrays(self) -> list[Any]:
         return [self.function]
 

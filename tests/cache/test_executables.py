@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -145,11 +146,19 @@ def test_a_users_function_can_never_be_told_without_a_trace():
                 keys.described(jax.tree.structure(form))
 
 
-def test_large_constants_that_differ_in_one_entry_are_told_apart(source):
-    table = np.arange(5000)
-    for entry in (2500, 0):
-        table = np.where(np.arange(5000) == 2500, entry, table)
-        assert started(lambda at, table=table: jnp.asarray(table)[at], 2500)[0] == entry
+@pytest.mark.parametrize("held_as", [np.asarray, jnp.asarray, jnp.float32])
+@pytest.mark.parametrize("wrapped", [lambda look_up: look_up, jax.jit, lambda look_up: partial(jax.lax.map, look_up)])
+@pytest.mark.parametrize("size", [3, 5000])
+def test_constants_that_differ_in_one_entry_are_told_apart(source, size, wrapped, held_as):
+    for entry, work in ((7, ["traced", "compiled"]), (8, ["traced", "compiled"]), (7, ["traced"])):
+        table = held_as(np.where(np.arange(size) == size // 2, entry, np.arange(size)))
+        look_up = wrapped(lambda at, table=table: jnp.asarray(table)[at])
+        assert started(look_up, np.int32([size // 2])) == ([entry], work)
+
+
+def test_so_are_random_keys(source):
+    for key in map(jax.random.key, (1, 2)):
+        assert started(lambda x, key=key: x + jax.random.bits(key), np.uint32(0))[0] == int(jax.random.bits(key))
 
 
 def test_a_program_that_calls_python_is_not_kept(source):

@@ -36,7 +36,7 @@ def reworded(*_, **__):
 
 FAILURES = {
     "NumPy": lambda *_, **__: np.empty(2**60, np.uint8),
-    "XLA": lambda *_, **__: jax.numpy.zeros(2**60, np.uint8).block_until_ready(),
+    "XLA": lambda *_, **__: jax.numpy.zeros(2**50, np.uint8).block_until_ready(),
     "a GPU": raising(jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: Failed to allocate request for 213.00GiB")),
     "C++": raising(RuntimeError("std::bad_alloc")),
     "a thread": raising(RuntimeError("can't start new thread")),
