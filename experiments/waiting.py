@@ -114,7 +114,7 @@ def one_limit(instance: Path, seconds: float, seed: int, reference: np.ndarray) 
 
 def plot(curves: dict[str, dict[str, list]], path: Path) -> None:
     """By instance and method, rows of a wait and a score."""
-    figure = Figure(figsize=(4.2 * len(curves), 3.6), layout="constrained")
+    figure = Figure(figsize=(3.6 + 3.6 * len(curves), 3.8), layout="constrained")
     grid = figure.subplots(1, len(curves), sharex=True, sharey=True, squeeze=False)[0]
     styles = {"eojax": "C0o-", "eojax, first run": "C0o:", "HiGHS": "C1s-", "pymoo's NSGA-II": "C2^-"}
     for axes, (name, methods) in zip(grid, curves.items(), strict=True):

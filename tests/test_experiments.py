@@ -206,7 +206,7 @@ def test_the_waiting_plot_has_a_panel_for_each_instance(tmp_path):
     methods = {name: [[1, 0.7], [2, 0.9]] for name in ("eojax", "eojax, first run", *waiting.PEERS)}
     for count in (1, 2):
         waiting.plot(dict.fromkeys("ab"[:count], methods), tmp_path / f"{count}.png")
-    assert imread(tmp_path / "2.png").shape[1] == 2 * imread(tmp_path / "1.png").shape[1]
+    assert imread(tmp_path / "2.png").shape[1] > imread(tmp_path / "1.png").shape[1]
 
 
 def test_the_benchmarks_padded_instances_are_padded():
