@@ -36,7 +36,8 @@ def recognises(source: Source) -> bool:
     """By its words. Without them, it is told by its numbers."""
     text = plain_text(source.text)
     if _COUNTS.match(text):
-        return bool(_DUE.search(text) or _TIMES.search(text))
+        # Each word has one of these letters, which are far quicker to seek in a huge file of numbers.
+        return any(letter in text for letter in "uUpP") and bool(_DUE.search(text) or _TIMES.search(text))
     return _HEADING.match(text.lstrip()) is not None
 
 
