@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,18 @@ class Padded(NamedTuple):
 
 def unpadded(problem: Any) -> Padded:
     return Padded(problem, np.asarray, np.asarray)
+
+
+def widened_to(size: int, rows: np.ndarray) -> np.ndarray:
+    """(P, n) -> (P, size), with zeros."""
+    return np.pad(rows, ((0, 0), (0, size - rows.shape[1])))
+
+
+def zero_padded(problem: Any, plain: Any) -> Padded:
+    """For a padded problem whose added components come last and count for nothing, and a `plain` discrete encoding."""
+    return Padded(
+        problem, partial(widened_to, problem.encoding.size), lambda rows: rows[:, : plain.size].astype(plain.dtype)
+    )
 
 
 def size_class(count: int) -> int:

@@ -32,7 +32,6 @@ from eojax.problem import runs_in_x64
 from eojax.runtime.cluster.team import Team
 from eojax.runtime.compiled_run import engine_for
 from eojax.runtime.engines import programs
-from eojax.runtime.engines.engine import Engine
 from eojax.runtime.footprint import footprint, program_bytes
 from eojax.runtime.limits import Limits
 from eojax.runtime.plan import make_plan
@@ -96,7 +95,7 @@ def engine_programs(plan: Any) -> tuple[Any, dict[Callable, Any]]:
         return asked[function].out_info
 
     with closing(engine), mock.patch.object(engine, "_lower", lower):
-        Engine.compile(engine)
+        engine._lower_all()
     return engine, asked
 
 

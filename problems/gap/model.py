@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from eojax.details import Details, held_pairs
 from eojax.encoding import Labels
 from eojax.encodings.assignment import Assignment
-from eojax.padding import Padded
+from eojax.padding import Padded, zero_padded
 from eojax.problem import Objective, Problem, signs
 from eojax.units import common_unit, too_fine
 from eojax.validation import names
@@ -18,7 +18,7 @@ from eojax.validation import names
 from . import deltas, inputs
 from .bound import proven_bound
 from .guide import GAPGuide, build_guide
-from .padded import padded_assignment
+from .padded import PaddedGAP
 from .proof.prover import AssignmentProver
 from .tables import Tables
 
@@ -137,7 +137,7 @@ class GAP(Problem):
         return build_guide(self.tables)
 
     def padded(self) -> Padded | None:
-        return padded_assignment(self) if type(self) is GAP else None
+        return zero_padded(PaddedGAP(self), self.encoding) if type(self) is GAP else None
 
     def bound(self, guide: GAPGuide) -> np.ndarray:
         return self._at_best(*proven_bound(self.tables, np.asarray(guide.prices), np.asarray(guide.load_prices)))

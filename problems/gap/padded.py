@@ -6,7 +6,7 @@ import numpy as np
 from jax import Array
 
 from eojax.encodings.assignment import Assignment
-from eojax.padding import Padded, size_class
+from eojax.padding import size_class, widened_to
 from eojax.problem import Objective, Problem
 
 from .guide import GAPGuide, blank_guide, build_guide
@@ -25,15 +25,14 @@ class PaddedGAP(Problem):
     def __init__(self, plain: Any) -> None:
         tables, (agents, jobs) = plain.tables, plain.tables.cost.shape
         self.encoding, self.needs_x64, self._plain = Assignment(size_class(jobs), agents), plain.needs_x64, plain
-        cost, resource, allowed = (self.widened(table) for table in (tables.cost, tables.resource, tables.allowed))
+        cost, resource, allowed = (
+            widened_to(self.encoding.size, table) for table in (tables.cost, tables.resource, tables.allowed)
+        )
         allowed[0, jobs:] = True
         self.tables = Tables(cost, resource, tables.capacity, allowed, tables.remainder)
         # A size with a class to itself has no padding to tell of.
         is_own_class = size_class(jobs - 1) < jobs == self.encoding.size
         self.live = None if is_own_class else np.int32(jobs)
-
-    def widened(self, rows: np.ndarray) -> np.ndarray:
-        return np.pad(rows, ((0, 0), (0, self.encoding.size - rows.shape[1])))
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         scores, violation = self.tables.outcome(*self.tables.totals(solution[None]))
@@ -53,8 +52,3 @@ class PaddedGAP(Problem):
 
     def bound(self, guide: GAPGuide) -> np.ndarray:
         return self._plain.bound(guide)
-
-
-def padded_assignment(plain: Any) -> Padded:
-    problem = PaddedGAP(plain)
-    return Padded(problem, problem.widened, lambda solutions: solutions[:, : plain.encoding.size])

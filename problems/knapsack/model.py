@@ -13,7 +13,7 @@ from eojax.details import Details, held_pairs
 from eojax.encoding import Labels
 from eojax.encodings.binary import Binary
 from eojax.errors import InputError
-from eojax.padding import Padded
+from eojax.padding import Padded, zero_padded
 from eojax.problem import Objective, Problem, signs
 from eojax.proof.prover import Prover
 from eojax.units import common_unit, in_batches
@@ -21,7 +21,7 @@ from eojax.validation import NamesOrSenses, check_entries, check_objective_count
 
 from .bound import proven_bound
 from .core import build_cores
-from .padded import padded_knapsack
+from .padded import PaddedKnapsack
 from .tables import Tables
 
 MAX_ENTRIES = 1_000_000  # the first step waits for their prices, which then take about a second
@@ -147,7 +147,7 @@ class Knapsack(Problem):
         return WeightedGuide(build_cores(self.tables))
 
     def padded(self) -> Padded | None:
-        return padded_knapsack(self) if type(self) is Knapsack else None
+        return zero_padded(PaddedKnapsack(self), self.encoding) if type(self) is Knapsack else None
 
     def bound(self, guide: Any) -> np.ndarray:
         cores, units = guide.neighbourhood, self.units[: len(self.objectives)]

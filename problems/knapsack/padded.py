@@ -7,7 +7,7 @@ from jax import Array
 
 from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.encodings.binary import Binary
-from eojax.padding import Padded, size_class
+from eojax.padding import size_class, widened_to
 from eojax.problem import Objective, Problem
 
 from .core import build_cores
@@ -23,11 +23,10 @@ class PaddedKnapsack(Problem):
         self.encoding, self.needs_x64, self._plain = Binary(size_class(plain.encoding.size)), plain.needs_x64, plain
         # The user's names and senses would only stop instances from sharing code.
         self.objectives = tuple(Objective(f"score{row}", "min") for row in range(len(plain.objectives)))
-        items, (fits,) = self.widened(plain.tables.items), self.widened(plain.tables.fits[None])
+        items, (fits,) = (
+            widened_to(self.encoding.size, rows) for rows in (plain.tables.items, plain.tables.fits[None])
+        )
         self.tables = plain.tables._replace(items=items, fits=fits)
-
-    def widened(self, rows: np.ndarray) -> np.ndarray:
-        return np.pad(rows, ((0, 0), (0, self.encoding.size - rows.shape[1])))
 
     def evaluate(self, solution: Array) -> tuple[Array, Array]:
         return self.tables.outcome(self.tables.totals(solution))
@@ -39,8 +38,3 @@ class PaddedKnapsack(Problem):
         cores = guide.neighbourhood
         starts = np.asarray(cores.starts)[:, : self._plain.encoding.size]
         return self._plain.bound(WeightedGuide(cores._replace(starts=starts)))
-
-
-def padded_knapsack(plain: Any) -> Padded:
-    problem = PaddedKnapsack(plain)
-    return Padded(problem, problem.widened, lambda solutions: solutions[:, : plain.encoding.size])

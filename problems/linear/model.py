@@ -19,7 +19,7 @@ from eojax.details import Details
 from eojax.encoding import Labels, checked_values
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
-from eojax.padding import Padded
+from eojax.padding import Padded, zero_padded
 from eojax.problem import Problem, Work, is_built_in
 from eojax.proof.prover import Prover
 
@@ -30,7 +30,7 @@ from .checks import checked_statement, whole_bounds
 from .counting import count
 from .deltas import move_outcomes, moved, swap_outcomes
 from .device_model import Tally, device_model
-from .padded_model import PaddedModel, is_worth_padding, most_points, zero_padded
+from .padded_model import PaddedModel, is_worth_padding, most_points
 from .proving import model_prover, rounded_parts
 from .statement import Statement
 from .valuation import Valuation

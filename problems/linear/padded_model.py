@@ -15,11 +15,9 @@ from eojax.algorithms.guided.models.model_guide import ModelGuide
 from eojax.algorithms.guided.models.padded_tables import close_room_for, padded_prices, padded_tables, room_for
 from eojax.algorithms.guided.models.row_prices import Prices, blank_prices
 from eojax.algorithms.guided.pace import Pace, pace_for
-from eojax.encoding import Encoding
 from eojax.encodings.assignment import Assignment
 from eojax.encodings.binary import Binary
 from eojax.encodings.integer import Integer
-from eojax.padding import Padded
 from eojax.problem import Objective, Problem
 
 from .device_model import DeviceModel, Entries, Limits, Reals
@@ -38,15 +36,6 @@ def most_points(variables: int) -> int | None:
 
 def is_worth_padding(model: Any) -> bool:
     return max(model.tables.entries, len(model.device_model.entries.rows)) < _MOST_ENTRIES
-
-
-def zero_padded(problem: Problem, plain: Encoding) -> Padded:
-    """For a padded problem whose added components come last, and count for nothing."""
-
-    def widened(solutions: np.ndarray) -> np.ndarray:
-        return np.pad(solutions, ((0, 0), (0, problem.encoding.size - plain.size)))
-
-    return Padded(problem, widened, lambda solutions: solutions[:, : plain.size].astype(plain.dtype))
 
 
 class PaddedModel(Problem):

@@ -13,7 +13,7 @@ from eojax.details import Sums
 from eojax.encodings.assignment import Assignment
 from eojax.errors import InputError
 from eojax.kernels.arrays import take
-from eojax.padding import Padded
+from eojax.padding import Padded, zero_padded
 from eojax.problem import Objective, Problem, Work, is_built_in
 from eojax.proof.prover import Prover
 from eojax.units import in_batches
@@ -22,7 +22,7 @@ from .deltas import flip_outcomes, in_blocks, moved
 from .device_model import Tally
 from .model import Linear
 from .mps_writer import as_text
-from .padded_model import PaddedModel, PaddedRuled, is_worth_padding, zero_padded
+from .padded_model import PaddedModel, PaddedRuled, is_worth_padding
 from .rulebook import LimitedSum, Rulebook
 from .switchboard import Switchboard, SwitchedGuide, switched_guide
 from .switched_prover import SwitchedProver

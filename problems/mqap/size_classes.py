@@ -6,6 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from eojax.algorithms.guided.orders import padded_order
 from eojax.algorithms.guided.weighted_guide import WeightedGuide
 from eojax.encodings.permutation import Permutation
 from eojax.padding import Padded, size_class
@@ -55,11 +56,7 @@ def padded_layout(distance: np.ndarray, flows: np.ndarray) -> Padded:
     shares = units / (np.abs(tables.round_flows).sum(axis=(1, 2), dtype=np.float32) + 1)
     tables = tables._replace(round_flows=None, round_trips=None)
     problem = PaddedLayout(Swaps(tables, factors_of(tables), np.int32(count), units, shares))
-
-    def widened(layouts: np.ndarray) -> np.ndarray:
-        return np.hstack([layouts, np.tile(np.arange(count, size), (len(layouts), 1))]).astype(problem.encoding.dtype)
-
-    return Padded(problem, widened, lambda layouts: layouts[:, :count].astype(Permutation(count).dtype))
+    return padded_order(problem, Permutation(count))
 
 
 def _ranges(distance: np.ndarray, flows: np.ndarray) -> np.ndarray:

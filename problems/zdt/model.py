@@ -1,5 +1,6 @@
 """The real-valued functions of Zitzler, Deb and Thiele (2000)."""
 
+from functools import partial
 from typing import Any
 
 import jax.numpy as jnp
@@ -7,7 +8,7 @@ import numpy as np
 from jax import Array
 
 from eojax.encodings.real import Real
-from eojax.padding import Padded, size_class
+from eojax.padding import Padded, size_class, widened_to
 from eojax.problem import Objective, Problem
 from eojax.settings import Rule
 
@@ -69,8 +70,7 @@ class ZDT(Problem):
         size = self.encoding.size
         if type(self) is not ZDT or size_class(size - 1) < size == size_class(size):  # or it has a class to itself
             return None
-        more = size_class(size) - size
-        return Padded(PaddedZDT(self), lambda rows: np.pad(rows, ((0, 0), (0, more))), lambda rows: rows[:, :size])
+        return Padded(PaddedZDT(self), partial(widened_to, size_class(size)), lambda rows: rows[:, :size])
 
 
 class PaddedZDT(ZDT):

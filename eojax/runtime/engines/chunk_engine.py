@@ -10,8 +10,7 @@ from ...algorithms.base import Algorithm, State
 from ...problem import Points
 from ..archive import pruned, worth_keeping
 from . import programs
-from .engine import Work, joined
-from .fitting_engine import FittingEngine
+from .engine import Engine, Work, joined
 
 
 class _Call(NamedTuple):
@@ -20,7 +19,7 @@ class _Call(NamedTuple):
     log: programs.Log | None
 
 
-class ChunkEngine(FittingEngine):
+class ChunkEngine(Engine):
     def _lower_steps(self, home: int, state: State) -> None:
         self.in_blocks = programs.runs_in_blocks(self.algorithm, self.problem)
         if self.in_blocks:

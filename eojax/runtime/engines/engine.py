@@ -16,6 +16,7 @@ from ...problem import Front, Points, is_built_in, runs_in_x64
 from ..archive import pruned
 from ..codec import filled, named_leaves
 from ..devices import on_device, seed_words
+from ..footprint import check_programs_fit
 from . import programs
 from .tiles import Tiling
 
@@ -46,6 +47,7 @@ class Engine(ABC):
         self.front_rows = algorithm.front_rows(problem) or min(FRONT_ROWS, problem.most_points or FRONT_ROWS)
         self._x64, self._seed = runs_in_x64(problem), seed_words(seed)
         self._devices = list(dict.fromkeys(workers))[: len(tiling.tiles)]
+        self._busy_workers = workers[: len(tiling.tiles)]
         self._pool = ThreadPoolExecutor(len(workers), "eojax")
         if not algorithm.coupled:
             algorithm = algorithm.replace(population=tiling.size)  # other populations with this tile reuse the code
@@ -106,15 +108,19 @@ class Engine(ABC):
             return self._programs[function, self._home(tile)].result()(*self._inputs[self._home(tile)], *arguments)
 
     def compile(self) -> None:
+        """Also holds the programs to the free memory, before any runs."""
         make_room_for_programs()
+        self._lower_all()
+        compiled = [program.result() for program in self._programs.values()]
+        check_programs_fit(compiled, self._shapes.members, self.tiling, self._busy_workers)
+
+    def _lower_all(self) -> None:
         with jax.enable_x64(self._x64):
             shared, beginnings = self._lower(programs.prepare, 0, self._seed), self._beginnings(0, self._no_starts)
             for home, front in enumerate(self._fronts):
                 members = self._lower(programs.spawn, home, shared, self._seed, *beginnings)
                 self._shapes = State(members, shared, front, np.uint32(0))
                 self._lower_steps(home, self._shapes)
-        for program in self._programs.values():
-            program.result()
 
     def _beginnings(self, tile: int, starts: np.ndarray) -> tuple[np.ndarray, programs.Starts]:
         """The tile's members, and their share of the (S, n) starts: one each, evenly spaced if there are too many."""

@@ -10,11 +10,10 @@ from ...algorithms.base import State
 from ...problem import Points
 from ..archive import worth_keeping
 from . import programs
-from .engine import Work
-from .fitting_engine import FittingEngine
+from .engine import Engine, Work
 
 
-class StepEngine(FittingEngine):
+class StepEngine(Engine):
     def _lower_steps(self, home: int, state: State) -> None:
         _, info, *_ = self._lower(programs.advance, home, state)
         self._lower(programs.harvest, home, state)
