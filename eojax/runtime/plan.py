@@ -75,10 +75,10 @@ def make_plan(
 
 def budgeted(algorithm: Algorithm, problem: Problem, limits: Limits, processes: int = 1) -> Algorithm:
     """The algorithm with its population set, if it leaves that to the limits."""
-    members = algorithm.affordable_population(problem, limits.evaluations, limits.iterations, limits.time)
-    if members is None or algorithm.population is not None:
+    if algorithm.population is not None:
         return algorithm
-    return algorithm.replace(population=max(members, processes))
+    members = algorithm.affordable_population(problem, limits.evaluations, limits.iterations, limits.time)
+    return algorithm if members is None else algorithm.replace(population=max(members, processes))
 
 
 def _is_the_default(algorithm: Algorithm, problem: Problem) -> bool:

@@ -32,17 +32,20 @@ class ChunkEngine(Engine):
             self._lower(programs.exchanged, home, state)
         self.filters = done.log is not None
 
-    def _first_harvest(self) -> Points:
-        self.advance(0, 0, exchange=True)
-        return self._harvest(0)
+    def _exchange_first(self) -> None:
+        self._each_tile(lambda tile: self._exchange(tile, 0))
+
+    def _exchange(self, tile: int, iteration: int) -> None:
+        if self._exchanges:
+            self._members[tile] = self._call(programs.exchanged, tile, self._state(tile, iteration))
 
     def advance(self, iteration: int, steps: int, exchange: bool) -> Work:
         logged: list[tuple[np.ndarray, Points]] = []
         calls = self._blocks if self.in_blocks else self._chunks
 
         def run(tile: int) -> np.ndarray:
-            if exchange and self._exchanges:
-                self._members[tile] = self._call(programs.exchanged, tile, self._state(tile, iteration))
+            if exchange:
+                self._exchange(tile, iteration)
             work = np.zeros((self.tiling.size, 3), np.int64)
             for taken, counts, log in calls(tile, iteration, steps):
                 if log is not None and int(log.length):

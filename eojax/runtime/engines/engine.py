@@ -61,6 +61,7 @@ class Engine(ABC):
         self._members: list[Any] = []
         self._shared: list[Any] = []
         self._found: list[Points] = []  # in the order of their finding
+        self._iteration = 0  # that the members have reached, for an engine that harvests them as it goes
         self.filters = True  # whether new solutions are checked against the front before they reach the host
 
     def close(self) -> None:
@@ -173,7 +174,11 @@ class Engine(ABC):
             return self._call(programs.spawn, tile, shared, self._seed, *self._beginnings(tile, starts))
 
         self._members = self._each_tile(spawn)
-        return self._plain(self._first_harvest())
+        self._exchange_first()
+        return self._plain(self._harvest(0))
+
+    def _exchange_first(self) -> None:  # noqa: B027
+        """Let new members take up the front that they were shown, if the algorithm has an exchange."""
 
     def show(self, solutions: np.ndarray, scores: np.ndarray) -> None:
         """Replace the members' view of the archive by from 1 to `front_rows` sorted points."""
@@ -223,13 +228,10 @@ class Engine(ABC):
         self._members, self._found = self._each_tile(place), [Points(*points) for points in saved["found"]]
         if len(saved["front"][0]):
             self._show(*saved["front"])
-        self.advance(iteration, 0, exchange=False)
+        self._iteration = iteration
 
     @abstractmethod
     def _lower_steps(self, home: int, state: State) -> None: ...
-
-    @abstractmethod
-    def _first_harvest(self) -> Points: ...
 
     @abstractmethod
     def advance(self, iteration: int, steps: int, exchange: bool) -> Work:

@@ -24,9 +24,6 @@ class StepEngine(Engine):
         whole = jax.tree.map(lambda part: jax.ShapeDtypeStruct((count, *part.shape[1:]), part.dtype), info)
         self._lower(programs.settle, 0, state.shared, whole, state.iteration)
 
-    def _first_harvest(self) -> Points:
-        return self._harvest(0)
-
     def _advance_tile(self, iteration: int, tile: int) -> Any:
         self._members[tile], *outputs = self._call(programs.advance, tile, self._state(tile, iteration))
         return jax.tree.map(np.asarray, outputs)
