@@ -18,13 +18,14 @@ from .black_box_run import CallingRun
 from .checkpoint import Checkpoint
 from .cluster import Cluster
 from .cluster.team import Team
-from .compiled_run import CompiledRun, engine_for
+from .compiled_run import engine_for
 from .footprint import check_fits
 from .interruption import Interruption
 from .limits import Limits
 from .plan import check_agreed, make_plan
 from .progress import Progress
 from .proving import Proving
+from .resumable_run import ResumableRun
 from .run import Run
 from .starts import Start
 from .stop_rules import Stop
@@ -114,7 +115,7 @@ def solve(
                 run: Run = CallingRun(plan, problem, interruption)
             else:
                 proving = None if prover is None else Proving(plan, prover, lambda: interruption.requested)
-                run = CompiledRun(plan, stack.enter_context(closing(engine_for(plan, team))), team, proving)
+                run = ResumableRun(plan, stack.enter_context(closing(engine_for(plan, team))), team, proving)
             if saver is None or not saver.resume(run):
                 run.begin()
             return _finish(run, interruption, stop, callback, saver)
