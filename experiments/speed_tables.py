@@ -35,7 +35,7 @@ def full_runs(bench: Bench) -> None:
     _suite(bench, "full-runs")
 
 
-@table(overhead=480)
+@table(overhead=310)
 def hmeo_runs(bench: Bench) -> None:
     """Each is one run of HMEO at its published length, on one core."""
     _script("large_runs.py", "hmeo", bench.data)
